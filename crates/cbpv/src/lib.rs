@@ -1,0 +1,1 @@
+//! Call-by-push-value with charges: IR, type checker, evaluator and weak-head reduction.

@@ -1,0 +1,1 @@
+//! The cost-preserving embedding of call-by-name PCF into CBPV.

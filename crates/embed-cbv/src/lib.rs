@@ -1,0 +1,1 @@
+//! The cost-preserving embedding of call-by-value PCF into CBPV.

@@ -1,0 +1,1 @@
+//! Recurrence extraction from CBPV to PCF with costs.

@@ -1,0 +1,1 @@
+//! Generated inputs, and the search for the costliest ones.

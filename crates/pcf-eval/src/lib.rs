@@ -1,0 +1,1 @@
+//! Cost-counting evaluation of PCF, by value and by name.

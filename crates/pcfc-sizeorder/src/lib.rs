@@ -1,0 +1,1 @@
+//! PCF with costs: IR, type checker, evaluator, size order and simplifier.

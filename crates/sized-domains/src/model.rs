@@ -1,0 +1,54 @@
+//! What a size model makes of a program: a recurrence system, and how each definition enters it.
+
+use recurra_ir::{Interface, Nat};
+use recurra_recurrence::System;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::Measure;
+
+/// The recurrences of a program.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Model {
+    /// The recurrences of all entries, and of what they call.
+    pub system: System,
+    /// One entry for each query, in order.
+    pub entries: Vec<Entry>,
+}
+
+/// Which call to model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Query {
+    /// The position of the definition in the program.
+    pub definition: usize,
+    /// How many arguments the call has; `None` for as many as the type allows.
+    pub arguments: Option<usize>,
+}
+
+/// The cost of a call of one definition: `overhead + function(sizes)`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Entry {
+    /// The definition.
+    pub interface: Interface,
+    /// How many arguments the call has.
+    pub arguments: usize,
+    /// The function of the system that bounds the cost of the body.
+    pub function: String,
+    /// For each parameter of that function, the size that it stands for.
+    pub sizes: Vec<Size>,
+    /// What the call costs beyond its body: the applications.
+    pub overhead: Nat,
+    /// The equations that bound the sizes of the result, each with a phrase such as `length`. They have the
+    /// parameters of `function`. A procedure returns its sizes itself, and has none here.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub results: Vec<(String, String)>,
+}
+
+/// A size of one argument of a call.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Size {
+    /// The argument, counted from 0.
+    pub argument: usize,
+    /// How it is measured.
+    pub measure: Measure,
+}

@@ -1,0 +1,1 @@
+//! The PCF language: parsing, type inference, match compilation and the typed IR.
