@@ -1,175 +1,168 @@
 //! Base types, their literals and their primitive operations. Every IR and evaluator takes them from here.
 
-use std::cmp::Ordering;
-use std::fmt;
+mod apply;
+mod comparison;
+mod literal;
+mod text;
 
-use dashu_base::BitTest;
-use dashu_int::UBig;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use comparison::Comparison;
+pub use literal::{BaseType, Literal};
+
 use crate::Nat;
 
-/// A type without parts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum BaseType {
-    /// Unbounded naturals.
-    Nat,
-    /// Truth values.
-    Bool,
-    /// The type of `()`.
-    Unit,
-    /// OCaml's 63-bit integers.
-    Int,
-    /// Bytes.
-    Char,
-    /// IEEE doubles.
-    Float,
-    /// Strings of bytes.
-    String,
-}
-
-/// A value of a base type.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Literal {
-    /// A natural.
-    Nat(Nat),
-    /// A truth value.
-    Bool(bool),
-    /// `()`.
-    Unit,
-    /// An integer.
-    Int(crate::Int),
-    /// A byte.
-    Char(u8),
-    /// A double, as its bits.
-    Float(Nat),
-    /// A string of bytes.
-    String(Vec<u8>),
-}
-
-impl Literal {
-    /// The literal's type.
-    pub fn base_type(&self) -> BaseType {
-        match self {
-            Literal::Nat(_) => BaseType::Nat,
-            Literal::Bool(_) => BaseType::Bool,
-            Literal::Unit => BaseType::Unit,
-            Literal::Int(_) => BaseType::Int,
-            Literal::Char(_) => BaseType::Char,
-            Literal::Float(_) => BaseType::Float,
-            Literal::String(_) => BaseType::String,
+/// Declares each primitive once, with its symbol and its signature.
+macro_rules! primitives {
+    ($($(#[$doc:meta])* $name:ident $symbol:literal ($($operand:ident),*) -> $result:ident;)*) => {
+        /// An operation on base types. It is free under every cost model and never raises an exception.
+        ///
+        /// Integers have 63 bits and wrap around, as OCaml's do. Where OCaml would raise, the result is a
+        /// stated default, and the OCaml front end tests for that case first.
+        #[derive(
+            Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
+        )]
+        #[serde(rename_all = "snake_case")]
+        #[non_exhaustive]
+        pub enum Prim {
+            $($(#[$doc])* $name,)*
         }
-    }
 
-    /// The order of two literals; `None` if their types differ or one is a NaN.
-    pub fn compare(&self, other: &Literal) -> Option<Ordering> {
-        match (self, other) {
-            (Literal::Nat(a), Literal::Nat(b)) => Some(a.cmp(b)),
-            (Literal::Bool(a), Literal::Bool(b)) => Some(a.cmp(b)),
-            (Literal::Unit, Literal::Unit) => Some(Ordering::Equal),
-            (Literal::Int(a), Literal::Int(b)) => Some(a.cmp(b)),
-            (Literal::Char(a), Literal::Char(b)) => Some(a.cmp(b)),
-            (Literal::Float(a), Literal::Float(b)) => double(a).partial_cmp(&double(b)),
-            (Literal::String(a), Literal::String(b)) => Some(a.cmp(b)),
-            _ => None,
+        impl Prim {
+            /// Every primitive.
+            pub const ALL: &[Prim] = &[$(Prim::$name),*];
+
+            /// The types of the operands and of the result.
+            pub fn signature(self) -> (&'static [BaseType], BaseType) {
+                match self {
+                    $(Prim::$name => (&[$(BaseType::$operand),*], BaseType::$result),)*
+                }
+            }
+
+            /// The operator or function as written.
+            pub fn symbol(self) -> &'static str {
+                match self {
+                    $(Prim::$name => $symbol,)*
+                }
+            }
         }
-    }
+    };
 }
 
-fn double(bits: &Nat) -> f64 {
-    u64::try_from(&bits.0).map_or(f64::NAN, f64::from_bits)
-}
+primitives! {
+    /// The sum.
+    NatAdd "+" (Nat, Nat) -> Nat;
+    /// The difference, which stops at 0.
+    NatSub "-" (Nat, Nat) -> Nat;
+    /// The product.
+    NatMul "*" (Nat, Nat) -> Nat;
+    /// The quotient, rounded down; `m / 0` is 0.
+    NatDiv "/" (Nat, Nat) -> Nat;
+    /// The remainder; `m mod 0` is 0.
+    NatMod "mod" (Nat, Nat) -> Nat;
 
-impl fmt::Display for Literal {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Literal::Nat(value) => value.fmt(formatter),
-            Literal::Bool(value) => value.fmt(formatter),
-            Literal::Unit => formatter.write_str("()"),
-            Literal::Int(value) => value.fmt(formatter),
-            Literal::Char(byte) => write!(formatter, "'{}'", byte.escape_ascii()),
-            Literal::Float(bits) => write!(formatter, "{:?}", double(bits)),
-            Literal::String(bytes) => write!(formatter, "\"{}\"", bytes.escape_ascii()),
-        }
-    }
-}
+    /// The sum.
+    IntAdd "+" (Int, Int) -> Int;
+    /// The difference.
+    IntSub "-" (Int, Int) -> Int;
+    /// The product.
+    IntMul "*" (Int, Int) -> Int;
+    /// The quotient, rounded towards zero; `m / 0` is 0.
+    IntDiv "/" (Int, Int) -> Int;
+    /// The remainder, which has the sign of the dividend; `m mod 0` is 0.
+    IntMod "mod" (Int, Int) -> Int;
+    /// Bitwise and.
+    IntAnd "land" (Int, Int) -> Int;
+    /// Bitwise or.
+    IntOr "lor" (Int, Int) -> Int;
+    /// Bitwise exclusive or.
+    IntXor "lxor" (Int, Int) -> Int;
+    /// `m * 2^k`. Every shift takes `k` modulo 64.
+    IntLsl "lsl" (Int, Int) -> Int;
+    /// A right shift that fills with zeros: `m / 2^k` if `m >= 0`, and never negative if `k >= 1`.
+    IntLsr "lsr" (Int, Int) -> Int;
+    /// `m / 2^k`, rounded down.
+    IntAsr "asr" (Int, Int) -> Int;
 
-/// A comparison of two values of one type without functions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-pub enum Comparison {
-    /// `=`
-    Eq,
-    /// `<>`
-    Ne,
-    /// `<`
-    Lt,
-    /// `<=`
-    Le,
-    /// `>`
-    Gt,
-    /// `>=`
-    Ge,
-}
+    /// A byte's code, from 0 to 255.
+    CharCode "int_of_char" (Char) -> Int;
+    /// The byte with this code, modulo 256.
+    CharOfCode "char_of_int" (Int) -> Char;
 
-impl Comparison {
-    /// Whether the comparison holds of operands in this order.
-    pub fn holds(self, order: Ordering) -> bool {
-        match self {
-            Comparison::Eq => order.is_eq(),
-            Comparison::Ne => order.is_ne(),
-            Comparison::Lt => order.is_lt(),
-            Comparison::Le => order.is_le(),
-            Comparison::Gt => order.is_gt(),
-            Comparison::Ge => order.is_ge(),
-        }
-    }
+    /// The sum.
+    FloatAdd "+." (Float, Float) -> Float;
+    /// The difference.
+    FloatSub "-." (Float, Float) -> Float;
+    /// The product.
+    FloatMul "*." (Float, Float) -> Float;
+    /// The quotient.
+    FloatDiv "/." (Float, Float) -> Float;
+    /// The power.
+    FloatPow "**" (Float, Float) -> Float;
+    /// The remainder, which has the sign of the dividend.
+    FloatRem "mod_float" (Float, Float) -> Float;
+    /// The angle of the point `(x, y)`, given `y` first.
+    FloatAtan2 "atan2" (Float, Float) -> Float;
+    /// The length of the hypotenuse.
+    FloatHypot "hypot" (Float, Float) -> Float;
+    /// The negation.
+    FloatNeg "~-." (Float) -> Float;
+    /// The absolute value.
+    FloatAbs "abs_float" (Float) -> Float;
+    /// The square root.
+    FloatSqrt "sqrt" (Float) -> Float;
+    /// The exponential.
+    FloatExp "exp" (Float) -> Float;
+    /// The natural logarithm.
+    FloatLog "log" (Float) -> Float;
+    /// The decimal logarithm.
+    FloatLog10 "log10" (Float) -> Float;
+    /// The sine.
+    FloatSin "sin" (Float) -> Float;
+    /// The cosine.
+    FloatCos "cos" (Float) -> Float;
+    /// The tangent.
+    FloatTan "tan" (Float) -> Float;
+    /// The inverse sine.
+    FloatAsin "asin" (Float) -> Float;
+    /// The inverse cosine.
+    FloatAcos "acos" (Float) -> Float;
+    /// The inverse tangent.
+    FloatAtan "atan" (Float) -> Float;
+    /// The nearest whole number below.
+    FloatFloor "floor" (Float) -> Float;
+    /// The nearest whole number above.
+    FloatCeil "ceil" (Float) -> Float;
+    /// The nearest whole number, with halves away from zero.
+    FloatRound "round" (Float) -> Float;
+    /// The nearest double.
+    FloatOfInt "float_of_int" (Int) -> Float;
+    /// The whole part; 0 for a NaN or out of range.
+    IntOfFloat "int_of_float" (Float) -> Int;
 
-    /// The comparison that holds of ordered operands exactly when this one does not.
-    pub fn negated(self) -> Comparison {
-        match self {
-            Comparison::Eq => Comparison::Ne,
-            Comparison::Ne => Comparison::Eq,
-            Comparison::Lt => Comparison::Ge,
-            Comparison::Le => Comparison::Gt,
-            Comparison::Gt => Comparison::Le,
-            Comparison::Ge => Comparison::Lt,
-        }
-    }
-
-    /// The operator as written.
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Comparison::Eq => "=",
-            Comparison::Ne => "<>",
-            Comparison::Lt => "<",
-            Comparison::Le => "<=",
-            Comparison::Gt => ">",
-            Comparison::Ge => ">=",
-        }
-    }
-}
-
-/// An operation on base types. It is free under every cost model and never raises an exception.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Prim {
-    /// `m + n`
-    NatAdd,
-    /// `m - n`, which stops at 0.
-    NatSub,
-    /// `m * n`
-    NatMul,
-    /// `m / n`, rounded down; `m / 0` is 0.
-    NatDiv,
-    /// `m mod n`; `m mod 0` is 0.
-    NatMod,
+    /// The number of bytes.
+    StringLength "String.length" (String) -> Int;
+    /// One string after the other.
+    StringConcat "^" (String, String) -> String;
+    /// The byte at an index; byte 0 out of range.
+    StringGet "String.get" (String, Int) -> Char;
+    /// The part with this start and this length; empty unless all of it is in range.
+    StringSub "String.sub" (String, Int, Int) -> String;
+    /// So many copies of a byte; empty for a negative count.
+    StringMake "String.make" (Int, Char) -> String;
+    /// The decimal notation.
+    StringOfInt "string_of_int" (Int) -> String;
+    /// The notation with twelve significant digits.
+    StringOfFloat "string_of_float" (Float) -> String;
+    /// Whether the string writes an integer.
+    StringIsInt "is_int" (String) -> Bool;
+    /// The integer that the string writes, or else 0.
+    IntOfString "int_of_string" (String) -> Int;
+    /// Whether the string writes a double.
+    StringIsFloat "is_float" (String) -> Bool;
+    /// The double that the string writes, or else 0.
+    FloatOfString "float_of_string" (String) -> Float;
 }
 
 /// Why a primitive has no result.
@@ -182,40 +175,21 @@ pub enum PrimError {
     /// The result passes [`Nat::MAX_BITS`].
     #[error("a number grew past the limit of {} bits", Nat::MAX_BITS)]
     TooLarge,
+    /// The result passes [`Prim::MAX_STRING_BYTES`].
+    #[error("a string grew past the limit of {} bytes", Prim::MAX_STRING_BYTES)]
+    TooLong,
 }
 
 impl Prim {
-    /// The types of the operands and of the result.
-    pub fn signature(self) -> (&'static [BaseType], BaseType) {
-        (&[BaseType::Nat, BaseType::Nat], BaseType::Nat)
-    }
+    /// The most bytes that a computed string may have.
+    pub const MAX_STRING_BYTES: usize = 1 << 22;
 
-    /// The operator or function as written.
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Prim::NatAdd => "+",
-            Prim::NatSub => "-",
-            Prim::NatMul => "*",
-            Prim::NatDiv => "/",
-            Prim::NatMod => "mod",
-        }
-    }
-
-    /// The operation's result.
-    pub fn apply(self, operands: &[Literal]) -> Result<Literal, PrimError> {
-        let [Literal::Nat(Nat(m)), Literal::Nat(Nat(n))] = operands else { return Err(PrimError::IllTyped) };
-        let result = match self {
-            Prim::NatAdd => m + n,
-            Prim::NatSub if m > n => m - n,
-            Prim::NatMul => m * n,
-            Prim::NatDiv if !n.is_zero() => m / n,
-            Prim::NatMod if !n.is_zero() => m % n,
-            Prim::NatSub | Prim::NatDiv | Prim::NatMod => UBig::ZERO,
-        };
-        if result.bit_len() > Nat::MAX_BITS {
-            Err(PrimError::TooLarge)
-        } else {
-            Ok(Literal::Nat(Nat(result)))
-        }
+    /// Whether the symbol stands between two operands; the others stand before theirs.
+    pub fn is_infix(self) -> bool {
+        self.signature().0.len() == 2
+            && !matches!(
+                self,
+                Prim::FloatRem | Prim::FloatAtan2 | Prim::FloatHypot | Prim::StringGet | Prim::StringMake
+            )
     }
 }
