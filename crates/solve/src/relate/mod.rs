@@ -1,0 +1,1 @@
+//! Inference of size relations and calling contexts.

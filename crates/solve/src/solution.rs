@@ -1,0 +1,77 @@
+//! What the solver is asked, and what it answers.
+
+use std::collections::BTreeMap;
+
+use recurra_certify::Certificate;
+use recurra_ir::Span;
+use recurra_recurrence::{Bound, Condition};
+
+/// How hard to search.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The work allowed for each group of functions that call one another, in units of about one arithmetic
+    /// operation of the linear programs.
+    pub work: u64,
+}
+
+impl Options {
+    /// The default for [`Options::work`].
+    pub const DEFAULT_WORK: u64 = 1_500_000_000;
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { work: Options::DEFAULT_WORK }
+    }
+}
+
+/// The answers for a system.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The answer for each function that the roots reach, by name.
+    pub functions: BTreeMap<String, Answer>,
+    /// The certificate of every bound and relation here. The checker has accepted it.
+    pub certificate: Certificate,
+    /// The work that the search took.
+    pub work: u64,
+}
+
+/// What is known of one function.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Answer {
+    /// Its bound, or what stood in the way.
+    pub bound: Result<Proved, Obstacle>,
+    /// What holds of its parameters and results whenever it returns. The value of equations is written as a
+    /// call at the parameters.
+    pub relations: Vec<Condition>,
+}
+
+/// A certified bound.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Proved {
+    /// The bound, as it was checked.
+    pub bound: Bound,
+    /// Whether the function is proved equal to it.
+    pub exact: bool,
+    /// Whether termination follows. If not, the bound is on the cost only.
+    pub terminates: bool,
+    /// Where the bound applies, if not everywhere.
+    pub condition: Option<Condition>,
+}
+
+/// Why a function has no bound.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{reason}")]
+#[non_exhaustive]
+pub struct Obstacle {
+    /// A sentence for the user, without a full stop.
+    pub reason: String,
+    /// The function whose clause or call is in the way; it may be one that is called.
+    pub function: String,
+    /// That clause or call in the source.
+    pub span: Option<Span>,
+}
