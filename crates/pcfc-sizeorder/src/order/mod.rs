@@ -1,0 +1,1 @@
+//! The size order, as derivations and their checker.
