@@ -61,6 +61,10 @@ primitives! {
     NatDiv "/" (Nat, Nat) -> Nat;
     /// The remainder; `m mod 0` is 0.
     NatMod "mod" (Nat, Nat) -> Nat;
+    /// The same number, or 0 for a negative one.
+    NatOfInt "nat_of_int" (Int) -> Nat;
+    /// The same number.
+    IntOfNat "int_of_nat" (Nat) -> Int;
 
     /// The sum.
     IntAdd "+" (Int, Int) -> Int;

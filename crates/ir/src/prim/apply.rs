@@ -15,6 +15,8 @@ impl Prim {
             (_, [L::Nat(m), L::Nat(n)]) => L::Nat(Nat(self.on_naturals(&m.0, &n.0)?)),
             (_, [L::Int(m), L::Int(n)]) => int(self.on_integers(word(m), word(n))?),
             (_, [L::Float(x), L::Float(y)]) => L::float(self.on_doubles(double(x), double(y))?),
+            (Prim::NatOfInt, [L::Int(n)]) => L::Nat(word(n).max(0).unsigned_abs().into()),
+            (Prim::IntOfNat, [L::Nat(n)]) => int(word(&Int(n.0.clone().into()))),
             (Prim::CharCode, [L::Char(byte)]) => int((*byte).into()),
             (Prim::CharOfCode, [L::Int(code)]) => L::Char(word(code) as u8),
             (Prim::FloatOfInt, [L::Int(n)]) => L::float(word(n) as f64),
