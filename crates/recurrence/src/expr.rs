@@ -203,6 +203,11 @@ impl Expr {
         }
     }
 
+    /// Whether a call occurs in the expression.
+    pub fn has_call(&self) -> bool {
+        matches!(self, Expr::Call(..)) || self.children().into_iter().any(Expr::has_call)
+    }
+
     /// Whether the variable occurs free.
     pub fn mentions(&self, name: &str) -> bool {
         match self {
@@ -297,6 +302,19 @@ impl Condition {
             Condition::All(parts) => Condition::Any(parts.iter().map(Condition::negated).collect()),
             Condition::Any(parts) => Condition::All(parts.iter().map(Condition::negated).collect()),
         }
+    }
+
+    /// The conditions that must all hold, with nested lists flattened.
+    pub fn conjuncts(&self) -> Vec<&Condition> {
+        match self {
+            Condition::All(parts) => parts.iter().flat_map(Condition::conjuncts).collect(),
+            _ => vec![self],
+        }
+    }
+
+    /// Whether the variable occurs free.
+    pub fn mentions(&self, name: &str) -> bool {
+        self.operands().iter().any(|operand| operand.mentions(name))
     }
 
     /// Both sides of every comparison.

@@ -1,0 +1,66 @@
+use recurra_recurrence::{Expr, Growth, Variable, parse_formula};
+use rstest::rstest;
+
+fn formula(text: &str) -> Expr {
+    parse_formula(text, &["m", "n"]).unwrap()
+}
+
+fn growth(text: &str) -> Growth {
+    Growth::of(&formula(text), &[Variable::natural("m"), Variable::natural("n")])
+}
+
+#[rstest]
+#[case("6n - 6 + 1 + 7 ceil(log2 n) n", "7n*ceil(log2 n) + 6n - 5", "n*log(n)")]
+#[case("n^2/2 - n/2", "n(n - 1)/2", "n^2")]
+#[case("1 + 9n/2 + 5n^2/2", "2.5n^2 + 4.5n + 1", "n^2")]
+#[case("n(n+1)(2n+1)/6", "n^3/3 + n^2/2 + n/6", "n^3")]
+#[case("c*n + 7 + d*n", "(c + d)n + 7", "n")]
+#[case("-m + n", "n - m", "n")]
+#[case("max(n + 1, n + 3) + max(m, 2)", "n + max(m, 2) + 3", "n+m")]
+#[case("n + 2*3^ceil(log2 n)", "2*3^ceil(log2 n) + n", "n^1.585")]
+#[case("n 2^n + 3^2", "n*2^n + 9", "n*2^n")]
+#[case("1.619^n + mn", "1.619^n + m*n", "1.619^n+m*n")]
+#[case("log log n", "floor(log2(floor(log2 n)))", "log(log(n))")]
+#[case("2^(n^2) + n", "2^(n^2) + n", "2^(n^2)")]
+#[case("3n!", "3*n!", "n!")]
+fn formulas_are_tidy_and_keep_their_values(#[case] text: &str, #[case] tidy: &str, #[case] grows: &str) {
+    let collected = formula(text).collected(&[Variable::natural("c"), Variable::natural("d")]);
+    assert_eq!(collected.to_string(), tidy);
+    assert_eq!(growth(text).to_string(), grows);
+    for n in 0..9 {
+        let values = [("n", n.into()), ("m", 5.into()), ("c", 2.into()), ("d", 3.into())];
+        assert_eq!(formula(tidy).at(&values).unwrap(), formula(text).at(&values).unwrap());
+    }
+}
+
+#[rstest]
+#[case("n log n", "n^2")]
+#[case("n", "n log n")]
+#[case("n^1.585", "n^1.6")]
+#[case("n^9", "1.1^n")]
+#[case("m*n", "m^2 + n^2")]
+#[case("n", "m + n")]
+#[case("1", "log log n")]
+fn growths_are_ordered(#[case] slow: &str, #[case] fast: &str) {
+    assert!(growth(slow).at_most(&growth(fast)));
+    assert!(!growth(fast).at_most(&growth(slow)));
+}
+
+#[rstest]
+#[case("3", Some(0))]
+#[case("m*n + n", Some(2))]
+#[case("n log n", Some(2))]
+#[case("2^n", None)]
+fn degrees(#[case] text: &str, #[case] degree: Option<u32>) {
+    assert_eq!(growth(text).degree(), degree);
+}
+
+#[rstest]
+#[case(r#"[{"sum": [0]}]"#, "does not come before it")]
+#[case(r#"[{"variable": "n"}, {"sum": [0, 0]}]"#, "used twice")]
+#[case(r#"[{"number": "1/0"}]"#, "not a whole number or a fraction")]
+#[case(r#"[{"all": []}]"#, "is a condition")]
+#[case("[]", "no nodes")]
+fn a_bad_table_is_refused(#[case] json: &str, #[case] message: &str) {
+    assert!(serde_json::from_str::<Expr>(json).unwrap_err().to_string().contains(message));
+}
