@@ -1,6 +1,6 @@
 //! What a size model makes of a program: a recurrence system, and how each definition enters it.
 
-use recurra_ir::{Interface, Nat};
+use recurra_ir::{Document, Interface, IrError, Nat};
 use recurra_recurrence::System;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -38,7 +38,7 @@ pub struct Entry {
     pub sizes: Vec<Size>,
     /// What the call costs beyond its body: the applications.
     pub overhead: Nat,
-    /// The equations that bound the sizes of the result, each with a phrase such as `length`. They have the
+    /// The functions that bound the sizes of the result: a name, then a phrase such as `length`. They have the
     /// parameters of `function`. A procedure returns its sizes itself, and has none here.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub results: Vec<(String, String)>,
@@ -51,4 +51,39 @@ pub struct Size {
     pub argument: usize,
     /// How it is measured.
     pub measure: Measure,
+}
+
+impl Document for Model {
+    const FORMAT: &'static str = "recurra-model";
+    const VERSION: u32 = 1;
+
+    fn validate(&self) -> Result<(), IrError> {
+        self.system.validate()?;
+        let index = self.system.index();
+        for (position, entry) in self.entries.iter().enumerate() {
+            let fault = |message: String| Err(IrError::new(format!("entry {position}"), message));
+            for name in entry.results.iter().map(|(name, _)| name).chain([&entry.function]) {
+                let Some(function) = index.get(name.as_str()).map(|at| &self.system.functions[*at]) else {
+                    return fault(format!("the system has no function `{name}`"));
+                };
+                let (needed, given) = (function.parameters.len(), entry.sizes.len());
+                if needed != given {
+                    return fault(format!("`{name}` has {needed} parameters, but {given} sizes are given"));
+                }
+            }
+            if let Some(size) = entry.sizes.iter().find(|size| size.argument >= entry.arguments) {
+                return fault(format!("the call has no argument {}", size.argument));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl std::fmt::Display for Model {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        for entry in &self.entries {
+            writeln!(formatter, "{} costs {} + {}", entry.interface.name, entry.overhead, entry.function)?;
+        }
+        self.system.fmt(formatter)
+    }
 }
