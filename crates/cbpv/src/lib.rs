@@ -8,7 +8,7 @@ mod term;
 
 pub use builder::Builder;
 pub use program::{
-    Binder, BinderId, Body, ComputationId, Constructor, Datatype, DatatypeId, Definition, Node, Program, Term,
-    Type, TypeId, ValueId,
+    Binder, BinderId, Body, ComputationId, Constructor, Datatype, DatatypeId, Definition, Node, Program,
+    Term, Type, TypeId, ValueId,
 };
 pub use term::{Arm, Computation, Operation, Value};

@@ -35,7 +35,8 @@ impl Program {
 
 impl fmt::Display for Program {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut blocks: Vec<String> = (0..self.definitions.len()).map(|it| self.show_definition(it)).collect();
+        let mut blocks: Vec<String> =
+            (0..self.definitions.len()).map(|it| self.show_definition(it)).collect();
         if !self.params.is_empty() {
             blocks.insert(0, format!("param {}\n", self.params.join(", ")));
         }
@@ -57,7 +58,9 @@ pub(crate) fn show_type(types: &[Type], datatypes: &[Datatype], ty: TypeId) -> S
         Type::Thunk(computation) => format!("U {}", part(computation)),
         Type::Returns(value) => format!("F {}", part(value)),
         Type::With(parts) => parts.iter().map(part).collect::<Vec<_>>().join(" & "),
-        Type::Arrow(parameter, result) => format!("{} -> {}", part(parameter), show_type(types, datatypes, *result)),
+        Type::Arrow(parameter, result) => {
+            format!("{} -> {}", part(parameter), show_type(types, datatypes, *result))
+        }
     })
 }
 
@@ -133,7 +136,9 @@ impl<'a> Printer<'a> {
             match self.program[id] {
                 Computation::Charge { body, .. } | Computation::Calc { body, .. } => id = body,
                 Computation::Return(_) | Computation::Force(_) | Computation::Apply { .. } => return true,
-                Computation::Project { .. } | Computation::Raise { .. } | Computation::Fail(_) => return true,
+                Computation::Project { .. } | Computation::Raise { .. } | Computation::Fail(_) => {
+                    return true;
+                }
                 _ => return false,
             }
         }
@@ -172,13 +177,17 @@ impl<'a> Printer<'a> {
                 self.put("split ").value(*tuple).put(" as (").list(binders, Self::name).put(") in");
                 self.line().computation(*body)
             }
-            Computation::Fix { binder, body } => self.put("fix ").name(*binder).put(" -> ").computation(*body),
+            Computation::Fix { binder, body } => {
+                self.put("fix ").name(*binder).put(" -> ").computation(*body)
+            }
             Computation::Charge { cost, body } => self.put("charge ").put(cost).put("; ").computation(*body),
             Computation::Calc { binder, operation, operands, body } => {
                 self.put("calc ").name(*binder).put(" = ").operation(*operation, operands);
                 self.put(" in ").computation(*body)
             }
-            Computation::IfZero { test, zero, positive } => self.put("ifz ").branches(*test, *zero, *positive),
+            Computation::IfZero { test, zero, positive } => {
+                self.put("ifz ").branches(*test, *zero, *positive)
+            }
             Computation::If { test, yes, no } => self.put("if ").branches(*test, *yes, *no),
             Computation::ListCase { list, nil, head, tail, cons } => {
                 self.put("match ").value(*list).put(" with").line().put("| [] ->").block(*nil);

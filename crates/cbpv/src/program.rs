@@ -15,6 +15,9 @@ pub struct Program {
     /// What code outside the program pays for each argument that it passes to a definition.
     #[serde(default)]
     pub application_cost: u64,
+    /// What each component charges in a tuple of computations that code outside the program passes.
+    #[serde(default)]
+    pub projection_cost: u64,
     /// The names of the unknown constants.
     #[serde(default)]
     pub params: Vec<String>,

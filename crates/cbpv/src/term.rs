@@ -83,7 +83,13 @@ pub enum Computation {
         ty: TypeId,
     },
     /// As `Bind`, but if `first` raises, `handler` runs in place of `body`, with the `exception`.
-    Try { binder: BinderId, first: ComputationId, body: ComputationId, exception: BinderId, handler: ComputationId },
+    Try {
+        binder: BinderId,
+        first: ComputationId,
+        body: ComputationId,
+        exception: BinderId,
+        handler: ComputationId,
+    },
     /// A match that misses, at this computation type. The run stops, and no handler catches it.
     Fail(TypeId),
 }

@@ -14,7 +14,7 @@
 mod terms;
 
 use recurra_cbpv::{BinderId, Body, Builder, Program, Type, TypeId};
-use recurra_cost::CostModel;
+use recurra_cost::{CostModel, Event};
 use recurra_ir::IrError;
 use recurra_syntax as pcf;
 
@@ -32,7 +32,9 @@ pub fn embed(program: &pcf::Program, costs: CostModel) -> Result<Program, IrErro
                 reason: "`assume` describes a function of values, so it needs call-by-value".to_owned(),
                 span: definition.interface.span,
             },
-            pcf::Body::Unsupported { reason, span } => Body::Unsupported { reason: reason.clone(), span: *span },
+            pcf::Body::Unsupported { reason, span } => {
+                Body::Unsupported { reason: reason.clone(), span: *span }
+            }
         };
         let binder = embedder.global(id);
         embedder.out.define(definition.interface.clone(), binder, body);
@@ -52,6 +54,7 @@ impl<'a> Embedder<'a> {
     /// Variables keep their indices, and one for each definition follows them. All are thunks.
     fn new(program: &'a pcf::Program, costs: CostModel) -> Embedder<'a> {
         let mut out = Builder::new();
+        out.projection_cost = costs.weight(Event::Project);
         let types = computation_types(program, &mut out);
         let locals = program.binders.iter().map(|it| (if it.name == "_" { "" } else { &it.name }, it.ty));
         let globals = program.definitions.iter().map(|it| (it.interface.name.as_str(), it.ty));
@@ -78,7 +81,9 @@ fn computation_types(program: &pcf::Program, out: &mut Builder) -> Vec<TypeId> {
                 Type::Arrow(out.ty(Type::Thunk(types[parameter.index()])), types[result.index()])
             }
             // No by-name term builds or inspects a list or a datatype.
-            pcf::Type::Opaque | pcf::Type::List(_) | pcf::Type::Data(_) => Type::Returns(out.ty(Type::Opaque)),
+            pcf::Type::Opaque | pcf::Type::List(_) | pcf::Type::Data(_) => {
+                Type::Returns(out.ty(Type::Opaque))
+            }
         };
         types.push(out.ty(embedded));
     }

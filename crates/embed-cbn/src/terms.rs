@@ -54,13 +54,15 @@ impl Embedder<'_> {
                 Computation::Project { index: *index as usize, tuple: self.computation(*pair)? }
             }
             // `fun x -> M` is `fun x -> charge; M`: an application is paid for by the function.
-            Term::Lambda { parameter, body } => {
-                Computation::Lambda { binder: variable(*parameter), body: self.charged(id, Event::Apply, *body)? }
-            }
+            Term::Lambda { parameter, body } => Computation::Lambda {
+                binder: variable(*parameter),
+                body: self.charged(id, Event::Apply, *body)?,
+            },
             // `M N` is `M (thunk N)`.
-            Term::Apply { function, argument } => {
-                Computation::Apply { function: self.computation(*function)?, argument: self.thunk(*argument)? }
-            }
+            Term::Apply { function, argument } => Computation::Apply {
+                function: self.computation(*function)?,
+                argument: self.thunk(*argument)?,
+            },
             // `fix x -> M` is `fix x -> charge; M`.
             Term::Fix { binder, body } => {
                 Computation::Fix { binder: variable(*binder), body: self.charged(id, Event::Unfold, *body)? }
@@ -141,7 +143,12 @@ impl Embedder<'_> {
     }
 
     /// An arm that a match reaches from several places: a thunk of a function that makes no charge.
-    fn shared_arm(&mut self, label: pcf::BinderId, parameters: &[pcf::BinderId], arm: NodeId) -> Embedded<ValueId> {
+    fn shared_arm(
+        &mut self,
+        label: pcf::BinderId,
+        parameters: &[pcf::BinderId],
+        arm: NodeId,
+    ) -> Embedded<ValueId> {
         let (mut ty, mut body) = (self.types[self.program[arm].ty.index()], self.computation(arm)?);
         let out = self.at(arm);
         for binder in parameters.iter().rev().map(|parameter| variable(*parameter)) {
@@ -156,7 +163,9 @@ impl Embedder<'_> {
     fn result_of(&mut self, id: NodeId) -> Embedded<BinderId> {
         match self.out[self.types[self.program[id].ty.index()]] {
             Type::Returns(ty) => Ok(self.out.binder("", ty)),
-            _ => Err(IrError::new(format!("node {}", id.0), "by name, a pair or a function cannot be tested")),
+            _ => {
+                Err(IrError::new(format!("node {}", id.0), "by name, a pair or a function cannot be tested"))
+            }
         }
     }
 

@@ -28,9 +28,13 @@ pub fn embed(program: &pcf::Program, costs: CostModel) -> Result<Program, IrErro
         let body = match &definition.body {
             pcf::Body::Term(node) if embedder.is_value[node.index()] => Body::Value(embedder.value(*node)),
             pcf::Body::Term(node) => Body::Run(embedder.computation(*node)),
-            pcf::Body::Assumed(node) if embedder.is_value[node.index()] => Body::Assumed(embedder.value(*node)),
+            pcf::Body::Assumed(node) if embedder.is_value[node.index()] => {
+                Body::Assumed(embedder.value(*node))
+            }
             pcf::Body::Assumed(node) => Body::Assumed(embedder.named_value(*node, program[*node].ty)),
-            pcf::Body::Unsupported { reason, span } => Body::Unsupported { reason: reason.clone(), span: *span },
+            pcf::Body::Unsupported { reason, span } => {
+                Body::Unsupported { reason: reason.clone(), span: *span }
+            }
         };
         let binder = embedder.global(id);
         embedder.out.define(definition.interface.clone(), binder, body);
@@ -121,7 +125,9 @@ fn free_values(program: &pcf::Program, costs: CostModel) -> Vec<bool> {
         is_value.push(match &node.term {
             Var(_) | Global(_) | Param(_) | Literal(_) | Lambda { .. } | Rec { .. } => true,
             Tuple(parts) => all(parts),
-            List(parts) | Construct { fields: parts, .. } => parts.is_empty() || (building_is_free && all(parts)),
+            List(parts) | Construct { fields: parts, .. } => {
+                parts.is_empty() || (building_is_free && all(parts))
+            }
             Cons { head, tail } => building_is_free && all(&[*head, *tail]),
             _ => false,
         });

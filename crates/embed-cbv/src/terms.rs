@@ -1,6 +1,8 @@
 //! The embedding of terms, one arm for each row of the paper's table.
 
-use recurra_cbpv::{Arm, BinderId, Computation, ComputationId, DatatypeId, Operation, Type, TypeId, Value, ValueId};
+use recurra_cbpv::{
+    Arm, BinderId, Computation, ComputationId, DatatypeId, Operation, Type, TypeId, Value, ValueId,
+};
 use recurra_cost::Event;
 use recurra_ir::{Literal, Nat, deep};
 use recurra_syntax::{self as pcf, NodeId, Term};
@@ -69,7 +71,8 @@ impl Embedder<'_> {
                 let pcf::Type::Tuple(parts) = &program[program[*pair].ty] else {
                     unreachable!("a valid program projects only from a pair")
                 };
-                let binders: Vec<BinderId> = parts.iter().map(|ty| it.out.binder("", it.types[ty.index()])).collect();
+                let binders: Vec<BinderId> =
+                    parts.iter().map(|ty| it.out.binder("", it.types[ty.index()])).collect();
                 let body = it.out.at(program[id].span).returns(Value::Var(binders[*index as usize]));
                 let split = it.emit(id, Computation::Split { tuple: values[0], binders, body });
                 it.charge(id, Event::Project, 1, split)
@@ -80,10 +83,8 @@ impl Embedder<'_> {
                 let call = it.emit(id, Computation::Apply { function, argument: values[1] });
                 it.charge(id, Event::Apply, 1, call)
             }),
-            Term::Split { tuple, binders, body } => self.inspect(id, *tuple, |it, tuple| Computation::Split {
-                tuple,
-                binders: variables(binders),
-                body: it.computation(*body),
+            Term::Split { tuple, binders, body } => self.inspect(id, *tuple, |it, tuple| {
+                Computation::Split { tuple, binders: variables(binders), body: it.computation(*body) }
             }),
             Term::Ifz { test, zero, positive } => self.inspect(id, *test, |it, test| Computation::IfZero {
                 test,
@@ -105,7 +106,11 @@ impl Embedder<'_> {
                     fields: variables(&arm.binders),
                     body: it.computation(arm.body),
                 });
-                Computation::Case { scrutinee, arms: arms.collect(), default: default.map(|body| it.computation(body)) }
+                Computation::Case {
+                    scrutinee,
+                    arms: arms.collect(),
+                    default: default.map(|body| it.computation(body)),
+                }
             }),
             Term::Let { bindings, body, free } => {
                 let body = self.computation(*body);
@@ -117,12 +122,15 @@ impl Embedder<'_> {
                 self.name(id, *binder, *value, body)
             }
             Term::LetRec { bindings, body } => {
-                let bindings = bindings.iter().map(|it| (variable(it.binder), self.function(it.value))).collect();
+                let bindings =
+                    bindings.iter().map(|it| (variable(it.binder), self.function(it.value))).collect();
                 let body = self.computation(*body);
                 let bound = self.emit(id, Computation::LetRec { bindings, body });
                 self.charge(id, Event::Let, 1, bound)
             }
-            Term::Join { label, parameters, arm, body } => self.shared_arm(id, *label, parameters, *arm, *body),
+            Term::Join { label, parameters, arm, body } => {
+                self.shared_arm(id, *label, parameters, *arm, *body)
+            }
             Term::Jump { label, arguments } => {
                 let arm = self.out.at(program[id].span).force(variable(*label));
                 arguments.iter().fold(arm, |function, argument| {
@@ -134,11 +142,13 @@ impl Embedder<'_> {
                 let unit = self.out.at(program[id].span).returns(Value::Literal(Literal::Unit));
                 self.out.charge(Nat(&ticks.0 * self.costs.weight(Event::Tick)), unit)
             }
-            Term::Raise(exception) => {
-                self.inspect(id, *exception, |it, exception| Computation::Raise { exception, ty: it.type_of(id) })
-            }
+            Term::Raise(exception) => self.inspect(id, *exception, |it, exception| Computation::Raise {
+                exception,
+                ty: it.type_of(id),
+            }),
             Term::Try { body, binder, handler } => {
-                let (first, handler, exception) = (self.computation(*body), self.computation(*handler), variable(*binder));
+                let (first, handler, exception) =
+                    (self.computation(*body), self.computation(*handler), variable(*binder));
                 let (binder, body) = self.result(id);
                 self.emit(id, Computation::Try { binder, first, body, exception, handler })
             }
@@ -152,6 +162,7 @@ impl Embedder<'_> {
             Term::Construct { fields, .. } => self.build(id, fields, u64::from(!fields.is_empty())),
             Term::Var(_) | Term::Global(_) | Term::Param(_) | Term::Literal(_) => self.build(id, &[], 0),
             Term::Lambda { .. } | Term::Rec { .. } => self.build(id, &[], 0),
+            Term::Fix { .. } => unreachable!("a valid by-value program has no `fix`"),
         }
     }
 
@@ -173,7 +184,9 @@ impl Embedder<'_> {
         });
         let values = values.collect();
         let body = rest(self, values);
-        binds.into_iter().rfold(body, |body, (id, binder, first)| self.emit(id, Computation::Bind { binder, first, body }))
+        binds
+            .into_iter()
+            .rfold(body, |body, (id, binder, first)| self.emit(id, Computation::Bind { binder, first, body }))
     }
 
     /// `x <- M; rest`, where `rest` looks at `x`.
@@ -199,7 +212,13 @@ impl Embedder<'_> {
     }
 
     /// `M op N` is `m <- M; n <- N; calc v = m op n in return v`.
-    fn calc(&mut self, id: NodeId, operation: Operation, operands: &[NodeId], comparisons: u64) -> ComputationId {
+    fn calc(
+        &mut self,
+        id: NodeId,
+        operation: Operation,
+        operands: &[NodeId],
+        comparisons: u64,
+    ) -> ComputationId {
         self.after(operands, |it, operands| {
             let (binder, body) = it.result(id);
             let calc = it.emit(id, Computation::Calc { binder, operation, operands, body });
@@ -208,7 +227,13 @@ impl Embedder<'_> {
     }
 
     /// `binder <- value; body`, or a `let` if there is nothing to run.
-    fn name(&mut self, id: NodeId, binder: pcf::BinderId, value: NodeId, body: ComputationId) -> ComputationId {
+    fn name(
+        &mut self,
+        id: NodeId,
+        binder: pcf::BinderId,
+        value: NodeId,
+        body: ComputationId,
+    ) -> ComputationId {
         let binder = variable(binder);
         let named = if self.is_value[value.index()] {
             Computation::Let { binder, value: self.value(value), body }

@@ -13,7 +13,8 @@ impl Extractor<'_> {
     pub(crate) fn assumed(&mut self, binder: cbpv::BinderId, written: cbpv::ValueId) -> NodeId {
         let written = self.value(written);
         let declared = self.out[variable(binder)].ty;
-        let ty = if self.out.sizes == Sizes::Paper { declared } else { over_naturals(&mut self.out, declared) };
+        let ty =
+            if self.out.sizes == Sizes::Paper { declared } else { over_naturals(&mut self.out, declared) };
         potential(&mut self.out, written, ty)
     }
 }
@@ -22,7 +23,9 @@ fn over_naturals(out: &mut Builder, ty: TypeId) -> TypeId {
     let shape = deep(|| match out[ty].clone() {
         Type::Cost => Type::Cost,
         Type::Product(parts) => Type::Product(parts.into_iter().map(|it| over_naturals(out, it)).collect()),
-        Type::Arrow(parameter, result) => Type::Arrow(over_naturals(out, parameter), over_naturals(out, result)),
+        Type::Arrow(parameter, result) => {
+            Type::Arrow(over_naturals(out, parameter), over_naturals(out, result))
+        }
         _ => Type::Base(BaseType::Nat),
     });
     out.ty(shape)

@@ -34,7 +34,12 @@ impl Extractor<'_> {
     }
 
     /// The paper's sizes do not measure a datatype.
-    pub(crate) fn construct(&mut self, datatype: cbpv::DatatypeId, constructor: usize, fields: &[ValueId]) -> Term {
+    pub(crate) fn construct(
+        &mut self,
+        datatype: cbpv::DatatypeId,
+        constructor: usize,
+        fields: &[ValueId],
+    ) -> Term {
         match self.out.sizes {
             Sizes::Paper => Term::Literal(Literal::Unit),
             Sizes::Relational => Term::Construct(DatatypeId(datatype.0), constructor, self.values(fields)),
@@ -42,7 +47,12 @@ impl Extractor<'_> {
     }
 
     /// The potential of what a `calc` works out.
-    pub(crate) fn operation(&mut self, operation: Operation, operands: &[ValueId], span: Option<Span>) -> NodeId {
+    pub(crate) fn operation(
+        &mut self,
+        operation: Operation,
+        operands: &[ValueId],
+        span: Option<Span>,
+    ) -> NodeId {
         let term = match (self.out.sizes, operation) {
             (Sizes::Paper, Operation::Prim(prim)) => return self.upper_bound(prim, operands, span),
             // A comparison may go either way, whatever bounds its operands.
@@ -51,7 +61,9 @@ impl Extractor<'_> {
             (Sizes::Relational, Operation::Compare(comparison)) => {
                 Term::Compare(comparison, self.value(operands[0]), self.value(operands[1]))
             }
-            (Sizes::Relational, Operation::Order) => Term::Order(self.value(operands[0]), self.value(operands[1])),
+            (Sizes::Relational, Operation::Order) => {
+                Term::Order(self.value(operands[0]), self.value(operands[1]))
+            }
         };
         self.out.add_at(term, span)
     }
@@ -79,7 +91,13 @@ impl Extractor<'_> {
     }
 
     /// A truth value has no size, so the paper's model joins the branches of an `if`.
-    pub(crate) fn condition(&mut self, test: ValueId, yes: ComputationId, no: ComputationId, rule: &mut Rule) -> Term {
+    pub(crate) fn condition(
+        &mut self,
+        test: ValueId,
+        yes: ComputationId,
+        no: ComputationId,
+        rule: &mut Rule,
+    ) -> Term {
         let (yes, no) = (self.premise(yes, rule), self.premise(no, rule));
         match self.out.sizes {
             Sizes::Paper => Term::IfZero(self.out.nat(1), yes, no),

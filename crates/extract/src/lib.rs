@@ -82,7 +82,7 @@ impl<'a> Extractor<'a> {
     fn new(program: &'a cbpv::Program, sizes: Sizes) -> Extractor<'a> {
         use cbpv::Computation::{Fail, Raise, Try};
         let mut out = Builder::new(sizes);
-        out.set_application_cost(program.application_cost);
+        out.set_caller_costs(program.application_cost, program.projection_cost);
         out.params_mut().clone_from(&program.params);
         let types = types::declare(program, &mut out);
         let has_exceptions = (program.nodes.iter())
@@ -104,7 +104,9 @@ impl<'a> Extractor<'a> {
                 Body::Term(self.out.add(Term::Project(1, complexity)))
             }
             cbpv::Body::Assumed(value) => Body::Assumed(self.assumed(definition.binder, *value)),
-            cbpv::Body::Unsupported { reason, span } => Body::Unsupported { reason: reason.clone(), span: *span },
+            cbpv::Body::Unsupported { reason, span } => {
+                Body::Unsupported { reason: reason.clone(), span: *span }
+            }
         };
         let interface = definition.interface.clone().unwrap_or_else(|| {
             let binder = &self.program[definition.binder];

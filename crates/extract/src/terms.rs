@@ -49,7 +49,9 @@ impl Extractor<'_> {
             Value::Literal(literal) => self.literal(literal),
             Value::Nil(element) => self.nil(*element),
             Value::Cons(head, tail) => self.cons(*head, *tail),
-            Value::Construct(datatype, constructor, fields) => self.construct(*datatype, *constructor, fields),
+            Value::Construct(datatype, constructor, fields) => {
+                self.construct(*datatype, *constructor, fields)
+            }
         };
         self.out.add_at(term, self.program.nodes[id.index()].span)
     }
@@ -58,7 +60,9 @@ impl Extractor<'_> {
         let term = match computation {
             // `return V` gives `<0, V>`.
             Computation::Return(value) => Term::Tuple(vec![self.out.cost(0), self.value(*value)]),
-            Computation::Bind { binder, first, body } => return self.bind(*binder, *first, *body, None, rule),
+            Computation::Bind { binder, first, body } => {
+                return self.bind(*binder, *first, *body, None, rule);
+            }
             Computation::Try { binder, first, body, exception, handler } => {
                 return self.bind(*binder, *first, *body, Some((*exception, *handler)), rule);
             }
@@ -67,11 +71,15 @@ impl Extractor<'_> {
                 rule.may_raise = self.has_exceptions;
                 return self.value(*value);
             }
-            Computation::Lambda { binder, body } => Term::Lambda(variable(*binder), self.premise(*body, rule)),
+            Computation::Lambda { binder, body } => {
+                Term::Lambda(variable(*binder), self.premise(*body, rule))
+            }
             Computation::Apply { function, argument } => {
                 Term::Apply(self.premise(*function, rule), self.value(*argument))
             }
-            Computation::Tuple(parts) => Term::Tuple(parts.iter().map(|it| self.premise(*it, rule)).collect()),
+            Computation::Tuple(parts) => {
+                Term::Tuple(parts.iter().map(|it| self.premise(*it, rule)).collect())
+            }
             Computation::Project { index, tuple } => Term::Project(*index, self.premise(*tuple, rule)),
             // The paper substitutes the projections; a `let` keeps the output linear.
             Computation::Split { tuple, binders, body } => {
@@ -101,12 +109,15 @@ impl Extractor<'_> {
             Computation::ListCase { list, nil, head, tail, cons } => {
                 return self.list_case(*list, *nil, [*head, *tail].map(variable), *cons, rule);
             }
-            Computation::Case { scrutinee, arms, default } => return self.case(*scrutinee, arms, *default, rule),
+            Computation::Case { scrutinee, arms, default } => {
+                return self.case(*scrutinee, arms, *default, rule);
+            }
             Computation::Let { binder, value, body } => {
                 Term::Let(variable(*binder), self.value(*value), self.premise(*body, rule))
             }
             Computation::LetRec { bindings, body } => {
-                let bindings = bindings.iter().map(|(it, bound)| (variable(*it), self.computation(*bound).node));
+                let bindings =
+                    bindings.iter().map(|(it, bound)| (variable(*it), self.computation(*bound).node));
                 Term::LetRec(bindings.collect(), self.premise(*body, rule))
             }
             Computation::Raise { exception, ty } => return self.stop(Some(*exception), *ty, rule),
@@ -128,7 +139,8 @@ impl Extractor<'_> {
         rule: &mut Rule,
     ) -> NodeId {
         let (binder, first, returned) = (variable(binder), self.computation(first), self.premise(body, rule));
-        let handler = handler.map(|(it, body)| Handler { binder: variable(it), body: self.premise(body, rule) });
+        let handler =
+            handler.map(|(it, body)| Handler { binder: variable(it), body: self.premise(body, rule) });
         rule.may_raise |= first.may_raise;
         if self.is_over_limit() {
             return returned;

@@ -103,9 +103,10 @@ impl Builder {
         self.add(Term::Fix(binder, body))
     }
 
-    /// Sets what a caller pays for each argument.
-    pub fn set_application_cost(&mut self, cost: u64) {
-        self.program.application_cost = cost;
+    /// Sets what a caller pays for each argument, and for each use of a component of a by-name pair.
+    pub fn set_caller_costs(&mut self, application: u64, projection: u64) {
+        self.program.application_cost = application;
+        self.program.projection_cost = projection;
     }
 
     /// Sets the type of exceptions.

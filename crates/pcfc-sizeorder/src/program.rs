@@ -17,6 +17,9 @@ pub struct Program {
     /// What a caller pays for each argument, beyond what the function's term says.
     #[serde(default)]
     pub application_cost: u64,
+    /// What each use of a component costs, in a pair of values that a caller passes by name.
+    #[serde(default)]
+    pub projection_cost: u64,
     /// The names of the unknown constants.
     #[serde(default)]
     pub params: Vec<String>,

@@ -117,12 +117,17 @@ impl<'a> Checker<'a> {
         if variable.in_scope || variable.bound_at.is_some_and(|place| place != self.place) {
             return self.fault(format!("binder {} is bound twice", binder.0));
         }
-        self.variables[binder.index()] = Variable { ty: variable.ty, in_scope: true, bound_at: Some(self.place) };
+        self.variables[binder.index()] =
+            Variable { ty: variable.ty, in_scope: true, bound_at: Some(self.place) };
         Ok(())
     }
 
     /// Runs a premise with more variables in scope.
-    fn under<T>(&mut self, binders: &[BinderId], premise: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+    fn under<T>(
+        &mut self,
+        binders: &[BinderId],
+        premise: impl FnOnce(&mut Self) -> Checked<T>,
+    ) -> Checked<T> {
         binders.iter().try_for_each(|binder| self.declare(*binder))?;
         let result = premise(self)?;
         binders.iter().for_each(|binder| self.variables[binder.index()].in_scope = false);

@@ -31,7 +31,8 @@ impl Checker<'_> {
     fn computation(&mut self, id: ComputationId) -> Checked {
         let parent = self.place;
         let term = self.enter(id.index())?;
-        let ty = if let Term::Computation(it) = term { Some(deep(|| self.computation_rule(it))?) } else { None };
+        let ty =
+            if let Term::Computation(it) = term { Some(deep(|| self.computation_rule(it))?) } else { None };
         self.place = parent;
         ty.map_or_else(|| self.fault(format!("node {} is a value, where a computation is needed", id.0)), Ok)
     }
@@ -53,7 +54,9 @@ impl Checker<'_> {
             Value::Literal(literal) => Type::Base(literal.base_type()),
             Value::Param(index) if *index < self.program.params.len() => Type::Base(BaseType::Nat),
             Value::Param(index) => return self.fault(format!("there is no param {index}")),
-            Value::Tuple(parts) => Type::Product(parts.iter().map(|it| self.value(*it)).collect::<Checked<_>>()?),
+            Value::Tuple(parts) => {
+                Type::Product(parts.iter().map(|it| self.value(*it)).collect::<Checked<_>>()?)
+            }
             Value::Thunk(computation) => Type::Thunk(self.computation(*computation)?),
             Value::Nil(element) => Type::List(self.written(*element, true)?),
             Value::Cons(head, tail) => {
@@ -116,7 +119,9 @@ impl Checker<'_> {
                 self.binders_of(&[*binder], &[result])?;
                 self.body(&[*binder], *body)
             }
-            Computation::IfZero { test, zero, positive } => self.branch(*test, BaseType::Nat, *zero, *positive),
+            Computation::IfZero { test, zero, positive } => {
+                self.branch(*test, BaseType::Nat, *zero, *positive)
+            }
             Computation::If { test, yes, no } => self.branch(*test, BaseType::Bool, *yes, *no),
             Computation::ListCase { list, nil, head, tail, cons } => {
                 let ty = self.value(*list)?;
@@ -135,7 +140,9 @@ impl Checker<'_> {
             Computation::LetRec { bindings, body } => {
                 let binders: Vec<BinderId> = bindings.iter().map(|(binder, _)| *binder).collect();
                 self.under(&binders, |it| {
-                    bindings.iter().try_for_each(|(binder, bound)| it.recursive(*binder, *bound).map(drop))?;
+                    bindings
+                        .iter()
+                        .try_for_each(|(binder, bound)| it.recursive(*binder, *bound).map(drop))?;
                     it.computation(*body)
                 })
             }
@@ -170,7 +177,13 @@ impl Checker<'_> {
         self.computation_of(body, ty)
     }
 
-    fn branch(&mut self, test: ValueId, base: BaseType, first: ComputationId, second: ComputationId) -> Checked {
+    fn branch(
+        &mut self,
+        test: ValueId,
+        base: BaseType,
+        first: ComputationId,
+        second: ComputationId,
+    ) -> Checked {
         let base = self.types.base(base);
         self.value_of(test, base)?;
         let result = self.computation(first)?;
@@ -205,7 +218,9 @@ impl Checker<'_> {
             }
         }
         match result {
-            Some(ty) if default.is_some() || arms.len() == self.program[datatype].constructors.len() => Ok(ty),
+            Some(ty) if default.is_some() || arms.len() == self.program[datatype].constructors.len() => {
+                Ok(ty)
+            }
             _ => self.fault("a match needs an arm for each constructor, or a default".to_owned()),
         }
     }
@@ -231,10 +246,17 @@ impl Checker<'_> {
 
     fn binders_of(&self, binders: &[BinderId], types: &[TypeId]) -> Checked<()> {
         self.count("binders", binders.len(), types.len())?;
-        binders.iter().zip(types).try_for_each(|(it, ty)| self.agree("binder", it.0, self.variable(*it)?.ty, *ty))
+        binders
+            .iter()
+            .zip(types)
+            .try_for_each(|(it, ty)| self.agree("binder", it.0, self.variable(*it)?.ty, *ty))
     }
 
     fn count(&self, what: &str, given: usize, expected: usize) -> Checked<()> {
-        if given == expected { Ok(()) } else { self.fault(format!("it needs {expected} {what}, and has {given}")) }
+        if given == expected {
+            Ok(())
+        } else {
+            self.fault(format!("it needs {expected} {what}, and has {given}"))
+        }
     }
 }

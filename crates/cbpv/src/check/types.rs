@@ -52,7 +52,9 @@ impl Types {
         match self.canonical.get(ty.index()) {
             None => Err(format!("there is no type {} before this point", ty.0)),
             Some(id) if self.get(*id).is_value() == value => Ok(*id),
-            Some(_) => Err(format!("type {} must be a {} type", ty.0, if value { "value" } else { "computation" })),
+            Some(_) => {
+                Err(format!("type {} must be a {} type", ty.0, if value { "value" } else { "computation" }))
+            }
         }
     }
 
