@@ -8,5 +8,5 @@ mod scopes;
 
 pub use denotation::{Counterexample, Denotations, Element, Extent, Order};
 pub use equations::paper_model;
-pub use measure::Measure;
+pub use measure::{Combine, Measure, Part, Rule, Traversal};
 pub use model::{Entry, Model, Query, Size};
