@@ -1,0 +1,190 @@
+//! Gathers the paths of a procedure into cases: one line for each guard, base cases first.
+
+use dashu_base::Signed;
+use dashu_int::IBig;
+use recurra_ir::Comparison;
+use recurra_recurrence::{Binary, Condition, Expr, Function, Line, Sort};
+
+use super::clause::Path;
+
+/// What a guard says of each parameter alone, and the rest of it.
+#[derive(Clone, PartialEq)]
+struct Guard {
+    ranges: Vec<(Option<IBig>, Option<IBig>)>,
+    rest: Vec<Condition>,
+}
+
+/// The lines of a procedure. Where several apply, the largest counts.
+pub fn lines(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Expr) -> Vec<Line> {
+    let mut cases: Vec<(Guard, Vec<Path>)> = Vec::new();
+    for mut path in paths {
+        let Some(guard) = Guard::new(function, &path.guard) else { continue };
+        path.value = tidy(&guard.simplified(function, &path.value));
+        path.over = path
+            .over
+            .iter()
+            .map(|fact| fact.map(&mut |operand| guard.simplified(function, operand)).tidy())
+            .collect();
+        match cases.iter_mut().find(|(known, others)| {
+            *known == guard
+                && (others[0].over == path.over
+                    || dominated(&path, &others[0])
+                    || dominated(&others[0], &path))
+        }) {
+            Some((_, others)) if others.iter().any(|other| dominated(&path, other)) => {}
+            Some((_, others)) => {
+                others.retain(|other| !dominated(other, &path));
+                others.push(path);
+            }
+            None => cases.push((guard, vec![path])),
+        }
+    }
+    cases.sort_by_key(|(guard, paths)| {
+        (guard.ranges.iter().all(|(_, high)| high.is_none()), paths.iter().any(|path| path.value.has_call()))
+    });
+    let line = |(position, (guard, paths)): (usize, &(Guard, Vec<Path>))| {
+        let earlier: Vec<&Guard> = cases[..position].iter().map(|(guard, _)| guard).collect();
+        let value = tidy(&greatest(paths.iter().map(|path| path.value.clone()).collect()));
+        let mut line = Line::new(function, &guard.condition(function, &earlier), value, paths[0].span);
+        line.over = Condition::All(paths[0].over.clone());
+        line
+    };
+    cases.iter().enumerate().map(line).collect()
+}
+
+/// Whether the second path plainly costs at least as much as the first.
+fn dominated(path: &Path, other: &Path) -> bool {
+    let comparable = path.over.is_empty() || path.over == other.over;
+    let grows = |term: &Expr| {
+        matches!(term, Expr::Number(_) | Expr::Call(..))
+            || matches!(term, Expr::Variable(name) if name.contains('('))
+    };
+    comparable
+        && (other.value.clone() - path.value.clone())
+            .terms()
+            .iter()
+            .all(|(coefficient, term)| coefficient.is_positive() && grows(term))
+}
+
+/// The maximum, with the terms that all the values share taken out of it.
+fn greatest(values: Vec<Expr>) -> Expr {
+    let shared = values[0]
+        .terms()
+        .into_iter()
+        .filter(|term| values[1..].iter().all(|other| other.terms().contains(term)));
+    let shared = Expr::Sum(shared.map(|(coefficient, term)| Expr::Number(coefficient) * term).collect());
+    let rest = values.iter().map(|value| value.clone() - shared.clone()).collect();
+    if values.len() == 1 { values[0].clone() } else { shared + Expr::Max(rest) }
+}
+
+impl Guard {
+    /// `None` if no argument satisfies the facts.
+    fn new(function: &Function, facts: &[Condition]) -> Option<Guard> {
+        let start = |sort: Sort| ((sort == Sort::Natural).then_some(IBig::ZERO), None);
+        let mut guard = Guard {
+            ranges: function.parameters.iter().map(|parameter| start(parameter.sort)).collect(),
+            rest: Vec::new(),
+        };
+        let (unequal, others): (Vec<&Condition>, Vec<&Condition>) =
+            facts.iter().partition(|fact| matches!(fact, Condition::Compare(_, Comparison::Ne, _)));
+        for fact in others.into_iter().chain(unequal) {
+            if guard.narrow(function, fact).is_none() && !guard.rest.contains(fact) {
+                guard.rest.push(fact.clone());
+            }
+        }
+        guard
+            .ranges
+            .iter()
+            .all(|range| !matches!(range, (Some(low), Some(high)) if low > high))
+            .then_some(guard)
+    }
+
+    /// Takes in a comparison of a parameter with a number.
+    fn narrow(&mut self, function: &Function, fact: &Condition) -> Option<()> {
+        let Condition::Compare(Expr::Variable(name), comparison, Expr::Number(number)) = fact else {
+            return None;
+        };
+        let (low, high) =
+            &mut self.ranges[function.parameters.iter().position(|parameter| parameter.name == *name)?];
+        let number = number.is_int().then(|| number.floor())?;
+        let (least, most) = match comparison {
+            Comparison::Eq => (Some(number.clone()), Some(number)),
+            Comparison::Ge => (Some(number), None),
+            Comparison::Le => (None, Some(number)),
+            Comparison::Gt => (Some(number + 1), None),
+            Comparison::Lt => (None, Some(number - 1)),
+            Comparison::Ne if low.as_ref()? >= &number => (Some(number + 1), None),
+            Comparison::Ne => return None,
+        };
+        *low = low.take().max(least);
+        *high = [high.take(), most].into_iter().flatten().min();
+        Some(())
+    }
+
+    /// The expression with fixed parameters filled in, and without the `max(n - 1, 0)` that the guard settles.
+    fn simplified(&self, function: &Function, expr: &Expr) -> Expr {
+        let range = |name: &str| {
+            Some(&self.ranges[function.parameters.iter().position(|parameter| parameter.name == name)?])
+        };
+        match expr.map(&mut |child| self.simplified(function, child)) {
+            Expr::Variable(name)
+                if let Some((Some(low), Some(high))) = range(&name)
+                    && low == high =>
+            {
+                Expr::int(low.clone())
+            }
+            Expr::Binary(Binary::Monus, left, right)
+                if let (Expr::Variable(name), Expr::Number(number)) = (&*left, &*right)
+                    && range(name).is_some_and(|(low, _)| *low >= Some(number.ceil())) =>
+            {
+                *left - *right
+            }
+            other => other,
+        }
+    }
+
+    /// The guard, less the lower limits that earlier lines make plain.
+    fn condition(&self, function: &Function, earlier: &[&Guard]) -> Condition {
+        let mut parts = Vec::new();
+        for (position, (parameter, range)) in function.parameters.iter().zip(&self.ranges).enumerate() {
+            let compare = |comparison, number: &IBig| {
+                Condition::Compare(Expr::variable(&parameter.name), comparison, Expr::int(number.clone()))
+            };
+            match range {
+                (Some(low), Some(high)) if low == high => parts.push(compare(Comparison::Eq, low)),
+                (low, high) => {
+                    let plain = |low: &&IBig| {
+                        parameter.sort == Sort::Natural && self.covered_below(position, low, earlier)
+                    };
+                    parts.extend(
+                        low.as_ref().filter(|low| !plain(low)).map(|low| compare(Comparison::Ge, low)),
+                    );
+                    parts.extend(high.as_ref().map(|high| compare(Comparison::Le, high)));
+                }
+            }
+        }
+        Condition::All([parts, self.rest.clone()].concat())
+    }
+
+    /// Whether earlier lines take every value of one parameter below `low`, wherever the rest of this guard holds.
+    fn covered_below(&self, position: usize, low: &IBig, earlier: &[&Guard]) -> bool {
+        let wider = |other: &&&Guard| {
+            let mut others =
+                other.ranges.iter().zip(&self.ranges).enumerate().filter(|(index, _)| *index != position);
+            other.rest.iter().all(|fact| self.rest.contains(fact))
+                && others.all(|(_, (wide, own))| {
+                    wide.0 <= own.0 && (wide.1.is_none() || (own.1.is_some() && wide.1 >= own.1))
+                })
+        };
+        let mut next = IBig::ZERO;
+        while next < *low {
+            let takes = |other: &&Guard| match &other.ranges[position] {
+                (Some(from), Some(to)) if *from <= next && next <= *to => Some(to + 1),
+                _ => None,
+            };
+            let Some(after) = earlier.iter().filter(wider).find_map(takes) else { return false };
+            next = after;
+        }
+        true
+    }
+}
