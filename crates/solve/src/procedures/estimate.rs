@@ -1,0 +1,243 @@
+//! Turns a formula in the values at a site into terms in the parameters, whose sum can bound it.
+
+use std::collections::BTreeMap;
+
+use recurra_recurrence::{Binary, Expr};
+
+use super::survey::{Site, Survey, shifted};
+use super::term::{Term, Terms, one, products, terms_of};
+use crate::relate::{Place, Row, is_constant, names_in, negated, unit};
+
+/// The most upper bounds on one value that are followed up, in each case of a site.
+const MAX_CEILINGS: usize = 3;
+/// The longest chain of non-linear sizes, each made from the last, that is followed.
+const MAX_CHAIN: usize = 6;
+
+/// Formulas in a function's parameters that bound its results, by the function's name and the result's position.
+pub(super) type Sizes<'a> = BTreeMap<(&'a str, usize), Expr>;
+
+/// Estimates in one procedure.
+#[derive(Clone, Copy)]
+pub(super) struct Estimator<'s, 'a> {
+    survey: &'s Survey<'a>,
+    sizes: &'s Sizes<'a>,
+    chain: usize,
+}
+
+/// A linear upper bound: `divisor * value <= form`, in the inputs and the seeds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Ceiling {
+    pub form: Row,
+    pub divisor: i64,
+}
+
+impl<'s, 'a> Estimator<'s, 'a> {
+    pub fn new(survey: &'s Survey<'a>, sizes: &'s Sizes<'a>) -> Estimator<'s, 'a> {
+        Estimator { survey, sizes, chain: 0 }
+    }
+
+    /// Terms for a sum of terms in the names of a site. A term that nothing bounds is left out.
+    pub fn sum(&self, site: &Site, terms: &Terms) -> Terms {
+        terms.iter().filter_map(|term| self.term(site, term)).flatten().collect()
+    }
+
+    /// Terms for one term in the names of a site; none if nothing bounds it.
+    pub fn term(&self, site: &Site, term: &Term) -> Option<Terms> {
+        term.factors().iter().try_fold(one(), |all, factor| Some(products(&all, &self.factor(site, factor)?)))
+    }
+
+    /// The linear upper bounds on a form at a site; none if some case has none.
+    pub fn ceilings(&self, site: &Site, value: &[i64]) -> Option<Vec<Ceiling>> {
+        let (width, anchors) =
+            (self.survey.width(), self.survey.width() + self.survey.seeds[site.clause].len());
+        let forms: Vec<Row> =
+            (1..=anchors).map(|column| unit(site.dimension(), column)).chain([value.to_vec()]).collect();
+        let has_seed = |form: &Row| form[width + 1..=anchors].iter().any(|factor| *factor > 0);
+        let mut ceilings = Vec::new();
+        for case in &site.cases {
+            let mut forms = case.image(&forms).ok()?.half_spaces();
+            forms.retain(|form| form[anchors + 1] < 0);
+            forms.sort_by_key(|form| {
+                (has_seed(form), form[1..].iter().filter(|factor| **factor != 0).count())
+            });
+            let best = has_seed(forms.first()?);
+            for form in forms.iter().filter(|form| has_seed(form) == best).take(MAX_CEILINGS) {
+                let ceiling = Ceiling { form: form[..=anchors].to_vec(), divisor: -form[anchors + 1] };
+                if !ceilings.contains(&ceiling) {
+                    ceilings.push(ceiling);
+                }
+            }
+        }
+        Some(ceilings)
+    }
+
+    /// Terms for a linear upper bound. The results of recursive calls that have no formula yet are left out.
+    pub fn of_ceiling(&self, site: &Site, ceiling: &Ceiling) -> Option<Terms> {
+        let (inputs, seeds) = ceiling.form.split_at(self.survey.width() + 1);
+        let mut terms = self.of_form(inputs);
+        for seed in (0..seeds.len()).filter(|seed| seeds[*seed] > 0) {
+            match self.seed(site, seed) {
+                Some(formula) => terms.extend(self.of_formula(&formula)),
+                None if self.source(site, seed)?.member.is_some() => {}
+                None => return None,
+            }
+        }
+        Some(terms)
+    }
+
+    /// Terms for a form in the inputs: the sizes that it adds, and itself if it also subtracts.
+    pub fn of_form(&self, form: &[i64]) -> Terms {
+        let survey = self.survey;
+        let columns = || (1..form.len()).filter(|column| form[*column] != 0);
+        let mut terms = one();
+        let all_natural = columns().all(|column| survey.is_natural(column));
+        if all_natural {
+            let added = columns().filter(|column| form[*column] > 0);
+            terms.extend(added.map(|column| Term::of(Expr::variable(&survey.frame.inputs[column - 1].name))));
+        }
+        if !all_natural || (terms.len() > 1 && columns().any(|column| form[column] < 0)) {
+            terms.insert(Term::of(excess(survey, form)));
+        }
+        terms
+    }
+
+    /// The site that makes a seed of the clause of `site`.
+    pub fn source(&self, site: &Site, seed: usize) -> Option<&'s Site<'a>> {
+        let place = &self.survey.seeds[site.clause][seed].place;
+        self.survey.sites.iter().find(|other| other.clause == site.clause && other.place == *place)
+    }
+
+    fn factor(&self, site: &Site, factor: &Expr) -> Option<Terms> {
+        if site.names.iter().all(|name| !factor.mentions(name)) {
+            return Some(Terms::from([Term::of(factor.clone())]));
+        }
+        let inner = match factor {
+            Expr::Binary(Binary::Monus, left, right) => (**left).clone() - (**right).clone(),
+            _ => factor.clone(),
+        };
+        if let Some(form) = self.survey.form_at(site, &inner) {
+            let each =
+                self.ceilings(site, &form)?.into_iter().filter_map(|ceiling| self.of_ceiling(site, &ceiling));
+            return each.reduce(|all, terms| &all | &terms);
+        }
+        let all = |parts: &[Expr]| {
+            parts.iter().map(|part| self.formula(site, part)).collect::<Vec<Option<Terms>>>()
+        };
+        match factor {
+            Expr::Max(parts) => {
+                Some(all(parts).into_iter().collect::<Option<Vec<_>>>()?.into_iter().flatten().collect())
+            }
+            Expr::Min(parts) => {
+                let mut terms = all(parts).into_iter().flatten().reduce(|all, terms| &all | &terms)?;
+                if let Some(Expr::Min(parts)) = self.formulas(site, factor).and_then(|mut all| all.pop())
+                    && parts.iter().all(|part| matches!(part, Expr::Variable(_)))
+                {
+                    terms.insert(Term::of(Expr::Min(parts)));
+                }
+                Some(terms)
+            }
+            Expr::If(_, yes, no) => self.factor(site, &Expr::Max(vec![(**yes).clone(), (**no).clone()])),
+            Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) => self.formula(site, left),
+            Expr::Binary(Binary::Mod, _, modulus) => self.formula(site, modulus),
+            Expr::Binary(Binary::Monus, left, _) => self.formula(site, left),
+            _ => Some(
+                self.formulas(site, factor)?.iter().flat_map(|formula| self.of_formula(formula)).collect(),
+            ),
+        }
+    }
+
+    fn formula(&self, site: &Site, formula: &Expr) -> Option<Terms> {
+        let each = terms_of(formula).into_iter().map(|term| self.term(site, &term));
+        Some(each.collect::<Option<Vec<Terms>>>()?.into_iter().flatten().chain(one()).collect())
+    }
+
+    /// Terms for a formula in the inputs. A factor that may be negative gives way to its positive part.
+    fn of_formula(&self, formula: &Expr) -> Terms {
+        let factor = |factor: &Expr| match self.survey.form(factor) {
+            Some(form) => self.of_form(&form),
+            None => Terms::from([Term::of(plain_power(self.survey, factor))]),
+        };
+        let term = |term: &Term| term.factors().iter().fold(one(), |all, next| products(&all, &factor(next)));
+        terms_of(formula).iter().flat_map(term).chain(one()).collect()
+    }
+
+    /// Formulas in the inputs, one of which is at least an expression that grows with its linear parts.
+    fn formulas(&self, site: &Site, expr: &Expr) -> Option<Vec<Expr>> {
+        if site.names.iter().all(|name| !expr.mentions(name)) {
+            return Some(vec![expr.clone()]);
+        }
+        if let Some(form) = self.survey.form_at(site, expr) {
+            let mut ceilings = self.ceilings(site, &form)?;
+            ceilings.sort_by_key(|ceiling| is_constant(&ceiling.form));
+            let formulas: Vec<Expr> =
+                ceilings.iter().filter_map(|ceiling| self.written(site, ceiling)).collect();
+            return (!formulas.is_empty()).then_some(formulas);
+        }
+        if let Expr::Binary(Binary::Monus, left, right) = expr {
+            let differences = self.formulas(site, &((**left).clone() - (**right).clone()))?;
+            let cut = |difference: Expr| match self.survey.form(&difference) {
+                Some(form) => excess(self.survey, &form),
+                None => difference,
+            };
+            return Some(differences.into_iter().map(cut).collect());
+        }
+        let choices = expr.children().into_iter().map(|child| self.formulas(site, child));
+        let choices = choices.collect::<Option<Vec<Vec<Expr>>>>()?;
+        let most = choices.iter().map(Vec::len).max()?.min(MAX_CEILINGS);
+        let with_choice = |choice: usize| {
+            let mut children = choices.iter().map(|all| all[choice.min(all.len() - 1)].clone());
+            expr.map(&mut |child| children.next().unwrap_or_else(|| child.clone())).tidy()
+        };
+        Some((0..most).map(with_choice).collect())
+    }
+
+    /// A linear upper bound as a formula in the inputs.
+    fn written(&self, site: &Site, ceiling: &Ceiling) -> Option<Expr> {
+        let (inputs, seeds) = ceiling.form.split_at(self.survey.width() + 1);
+        let mut sum = self.survey.expression(inputs);
+        for seed in (0..seeds.len()).filter(|seed| seeds[*seed] > 0) {
+            sum = sum + Expr::int(seeds[seed]) * self.seed(site, seed)?;
+        }
+        Some(match ceiling.divisor {
+            1 => sum.tidy(),
+            divisor => Expr::binary(Binary::FloorDiv, sum.tidy(), Expr::int(divisor)),
+        })
+    }
+
+    /// A formula in the inputs that bounds a seed.
+    fn seed(&self, site: &Site, seed: usize) -> Option<Expr> {
+        let source = self.source(site, seed).filter(|_| self.chain < MAX_CHAIN)?;
+        let formula = match &source.place {
+            Place::Curve(expr, _) => expr,
+            _ => self.sizes.get(&(source.callee?, self.survey.seeds[site.clause][seed].result))?,
+        };
+        let deeper = Estimator { chain: self.chain + 1, ..*self };
+        let mut values = BTreeMap::new();
+        for name in names_in([formula]) {
+            values.insert(name, deeper.formulas(source, &Expr::variable(name))?.swap_remove(0));
+        }
+        Some(formula.substitute(&|name| values.get(name).cloned()).tidy())
+    }
+}
+
+/// The form where it is positive, and 0 elsewhere.
+pub(super) fn excess(survey: &Survey, form: &[i64]) -> Expr {
+    if survey.space.entails(form) {
+        return survey.expression(form);
+    }
+    let positive =
+        |form: &[i64]| survey.expression(&form.iter().map(|value| *value.max(&0)).collect::<Row>());
+    Expr::binary(Binary::Monus, positive(form), positive(&negated(form)))
+}
+
+/// The factor, but `2^n` for `2^(n - 1)`: the coefficient makes up the difference.
+fn plain_power(survey: &Survey, factor: &Expr) -> Expr {
+    match factor {
+        Expr::Binary(Binary::Power, base, exponent)
+            if let (Expr::Number(_), Some(form)) = (&**base, survey.form(exponent)) =>
+        {
+            Expr::binary(Binary::Power, (**base).clone(), excess(survey, &shifted(&form, 0)))
+        }
+        _ => factor.clone(),
+    }
+}

@@ -1,0 +1,293 @@
+//! The sets of terms to try for the bounds of a component, from slow growth to fast.
+
+use recurra_recurrence::{Binary, Expr};
+
+use super::descent::Norms;
+use super::estimate::{Estimator, Sizes, excess};
+use super::pace::{Pace, Recursion};
+use super::survey::{Site, Survey, combined, shifted};
+use super::term::{LINEAR, Term, Terms, one, products, with_divisors};
+use crate::relate::Row;
+
+/// The highest degree of a polynomial bound that recursion may bring about.
+const MAX_DEGREE: u32 = 6;
+/// How many degrees above that of its own work a recursion is tried at.
+const MAX_CLIMB: u32 = 3;
+/// The most terms in the bound of one procedure.
+const MAX_TERMS: usize = 90;
+/// How many times terms are carried from callees to callers around a component.
+const FLOW_ROUNDS: usize = 3;
+
+/// The shape of a bound on one procedure.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Shape {
+    pub terms: Terms,
+    /// Regions with a formula of their own, each as forms that are at least 0. The rest has another formula.
+    pub regions: Vec<Vec<Row>>,
+    /// The terms of that other formula.
+    pub small: Terms,
+}
+
+/// What one run of a procedure adds to the quantity to bound, apart from its recursive calls.
+#[derive(Clone, Default)]
+pub(super) struct Work {
+    pub terms: Terms,
+    /// The least degree that bounds it.
+    pub degree: u32,
+}
+
+/// What the terms of a component are made from.
+pub(super) struct Ladder<'s, 'a> {
+    pub surveys: &'s [Survey<'a>],
+    pub norms: &'s [Norms],
+    pub sizes: &'s Sizes<'a>,
+    /// How many times each recursive call counts.
+    pub multiplicity: usize,
+}
+
+impl Work {
+    /// Adds a part that any one of these terms may bound.
+    pub fn add(&mut self, terms: Terms, survey: &Survey) {
+        let greatest = terms.iter().filter(|term| !terms.iter().any(|other| divides(term, other)));
+        let degree = greatest.map(|term| term.order(survey.parameters()).degree).min();
+        self.degree = self.degree.max(degree.unwrap_or(0));
+        self.terms.extend(terms);
+    }
+}
+
+impl Ladder<'_, '_> {
+    /// The shapes to try in turn, one for each member at each rung.
+    pub fn rungs(&self, work: &[Work]) -> Vec<Vec<Shape>> {
+        let members = 0..self.surveys.len();
+        if self.surveys[0].recursions().next().is_none() && self.surveys.len() == 1 {
+            let terms = with_divisors(work[0].terms.clone());
+            let fallback = &terms | &self.sizes_of(0);
+            let mut rungs = vec![vec![Shape::plain(terms)], vec![Shape::plain(fallback)]];
+            rungs.dedup();
+            return rungs;
+        }
+        let paces: Vec<Pace> = members.clone().map(|member| self.recursion(member).pace()).collect();
+        let carried = self.carried(work, &paces);
+        let least = work.iter().map(|work| work.degree.div_ceil(LINEAR)).max().unwrap_or(0);
+        let halves = paces.iter().any(|pace| !pace.logarithms.is_empty());
+        let first = if halves { least } else { least.max(1) };
+        let polynomial = (first..=(least + MAX_CLIMB).min(MAX_DEGREE.max(least))).map(|degree| {
+            members
+                .clone()
+                .map(|member| self.polynomial(member, &carried, &paces, degree, degree - least))
+                .collect()
+        });
+        let exponential = members.clone().map(|member| {
+            let own = with_divisors(&carried[member] | &self.sizes_of(member));
+            let powers = self.around(member, &paces, |pace| &pace.exponentials);
+            &products(&powers, &with_divisors(carried[member].clone())) | &own
+        });
+        let mut rungs: Vec<Vec<Terms>> =
+            if paces.iter().any(|pace| pace.explodes) { Vec::new() } else { polynomial.collect() };
+        if paces.iter().any(|pace| !pace.exponentials.is_empty()) {
+            rungs.push(exponential.collect());
+        }
+        rungs.dedup();
+        rungs.retain(|rung| rung.iter().all(|terms| terms.len() <= MAX_TERMS));
+        let is_uneven = paces.iter().any(|pace| pace.is_uneven);
+        let shape = |(member, terms): (usize, Terms)| {
+            if is_uneven {
+                self.in_pieces(member, terms, &work[member], &paces[member])
+            } else {
+                Shape::plain(terms)
+            }
+        };
+        rungs.into_iter().map(|rung| rung.into_iter().enumerate().map(shape).collect()).collect()
+    }
+
+    fn recursion(&self, member: usize) -> Recursion<'_, '_> {
+        let Ladder { surveys, norms, sizes, multiplicity } = *self;
+        Recursion { survey: &surveys[member], member, norms, sizes, multiplicity }
+    }
+
+    /// Each norm of a member as a term.
+    fn sizes_of(&self, member: usize) -> Terms {
+        self.norms[member].all().map(|norm| Term::of(excess(&self.surveys[member], norm))).collect()
+    }
+
+    /// The terms up to a degree: the work times at most `climb` counts of calls, and times their logarithms.
+    fn polynomial(&self, member: usize, carried: &[Terms], paces: &[Pace], degree: u32, climb: u32) -> Terms {
+        let parameters = self.surveys[member].parameters();
+        let fits = |term: &Term| term.order(parameters).degree <= degree * LINEAR;
+        let ranks = &self.around(member, paces, |pace| &pace.ranks) | &one();
+        let work = with_divisors(carried[member].clone());
+        let flat: Terms = work.iter().filter(|term| term.order(parameters).degree == 0).cloned().collect();
+        let mut terms = &work | &products(&flat, &(&self.sizes_of(member) | &paces[member].counts));
+        terms.extend(products(&flat, &paces[member].fractional));
+        let mut counted = work.clone();
+        for _ in 0..climb.max(1) {
+            counted = products(&counted, &ranks).into_iter().filter(fits).collect();
+        }
+        let logarithms = self.around(member, paces, |pace| &pace.logarithms);
+        let by_level = if paces.iter().any(|pace| pace.branches) && climb > 0 { &counted } else { &work };
+        terms.extend(products(by_level, &logarithms));
+        terms.extend(counted);
+        terms.retain(fits);
+        terms
+    }
+
+    /// A member's own terms of some kind, or else what those of the members that it calls come to.
+    fn around(&self, member: usize, paces: &[Pace], kind: impl Fn(&Pace) -> &Terms) -> Terms {
+        let mut all: Vec<Terms> = paces.iter().map(|pace| kind(pace).clone()).collect();
+        for _ in 0..FLOW_ROUNDS.min(paces.len() - 1) {
+            for (caller, survey) in self.surveys.iter().enumerate() {
+                let is_bare = all[caller].is_empty();
+                for (site, callee) in survey.recursions().filter(|(_, callee)| *callee != caller) {
+                    let mut terms = Estimator::new(survey, self.sizes).sum(site, &all[callee]);
+                    terms.retain(|term| is_bare || matches!(term.factors(), [Expr::Variable(_)]));
+                    terms.remove(&Term::default());
+                    extend(&mut all[caller], terms, survey);
+                }
+            }
+        }
+        all.swap_remove(member)
+    }
+
+    /// For each member, its work and what the work of later calls comes to in its parameters.
+    fn carried(&self, work: &[Work], paces: &[Pace]) -> Vec<Terms> {
+        let mut all: Vec<Terms> = self
+            .surveys
+            .iter()
+            .enumerate()
+            .map(|(member, survey)| {
+                let mut terms = &one() | &paces[member].ranks;
+                extend(&mut terms, work[member].terms.clone(), survey);
+                terms.retain(|term| {
+                    !paces[member].ranks.contains(term)
+                        || work[member].terms.iter().any(|own| alike(own, term, survey))
+                });
+                terms
+            })
+            .collect();
+        for _ in 0..FLOW_ROUNDS {
+            for (member, survey) in self.surveys.iter().enumerate() {
+                for (site, callee) in survey.recursions() {
+                    let moved: Terms = if callee == member {
+                        all[member].iter().flat_map(|term| self.moved(member, site, term, false)).collect()
+                    } else {
+                        Estimator::new(survey, self.sizes).sum(site, &all[callee])
+                    };
+                    extend(&mut all[member], moved, survey);
+                }
+            }
+        }
+        for (member, survey) in self.surveys.iter().enumerate() {
+            let recursion = self.recursion(member);
+            let depth = all[member].iter().map(|term| term.factors().len()).max().unwrap_or(0);
+            for _ in 0..depth.min(FLOW_ROUNDS) {
+                for site in recursion.own_calls() {
+                    let grown =
+                        all[member].iter().flat_map(|term| self.moved(member, site, term, true)).collect();
+                    extend(&mut all[member], grown, survey);
+                }
+            }
+        }
+        all
+    }
+
+    /// What a term becomes when one factor takes its value after a call of itself, or after many.
+    fn moved(&self, member: usize, site: &Site, term: &Term, many: bool) -> Terms {
+        let (survey, recursion) = (&self.surveys[member], self.recursion(member));
+        let estimator = Estimator::new(survey, self.sizes);
+        let mut terms = Terms::new();
+        for (position, factor) in term.factors().iter().enumerate() {
+            let Some(form) = survey.form(&operand(factor)) else { continue };
+            let growth = recursion.growth(site, &form);
+            let most = site.maximum(&growth);
+            if most.is_some_and(|most| most <= 0) {
+                continue;
+            }
+            let falling = self.norms[member]
+                .all()
+                .filter(|norm| site.maximum(&recursion.growth(site, norm)).is_some_and(|most| most < 0));
+            let values: Terms = match (factor, most) {
+                (Expr::Log(base, rounding, _), Some(step)) if many => {
+                    let last = falling.map(|rank| survey.expression(&combined(1, &form, step, rank)));
+                    last.map(|last| Term::of(Expr::Log(base.clone(), *rounding, last.into()))).collect()
+                }
+                (Expr::Log(..), _) => continue,
+                _ if many => {
+                    let each = estimator.ceilings(site, &growth).into_iter().flatten();
+                    let mut steps: Terms =
+                        each.filter_map(|ceiling| estimator.of_ceiling(site, &ceiling)).flatten().collect();
+                    steps.retain(|step| !step.factors().contains(factor));
+                    products(&steps, &falling.map(|rank| Term::of(excess(survey, rank))).collect())
+                }
+                _ => estimator.term(site, &Term::of(factor.clone())).unwrap_or_default(),
+            };
+            terms.extend(products(&values, &Terms::from([term.without(position)])));
+        }
+        terms.retain(|term| term.order(survey.parameters()).degree <= MAX_DEGREE * LINEAR);
+        terms
+    }
+
+    /// A shape with one formula where the procedure recurs, and one where it does not.
+    fn in_pieces(&self, member: usize, terms: Terms, work: &Work, pace: &Pace) -> Shape {
+        let survey = &self.surveys[member];
+        let shadows =
+            survey.recursions().flat_map(|(site, _)| &site.cases).map(|case| case.shadow(survey.width()));
+        let hull = shadows.reduce(|all, next| all?.join(&next?)).and_then(Result::ok);
+        let is_a_threshold = |form: &Row| self.norms[member].all().any(|norm| norm[1..] == form[1..]);
+        let guards =
+            hull.iter().flat_map(|hull| hull.half_spaces()).map(|form| crate::relate::tightened(&form));
+        let region: Vec<Row> =
+            guards.filter(|form| !survey.space.entails(form) && is_a_threshold(form)).collect();
+        if region.is_empty() {
+            return Shape::plain(terms);
+        }
+        let mut regions = vec![region];
+        if !pace.steady.is_empty() {
+            regions.insert(0, [&regions[0][..], &pace.steady].concat());
+        }
+        let mut small = with_divisors(work.terms.clone());
+        small.extend(terms.iter().filter(|term| matches!(term.factors(), [Expr::Variable(_)])).cloned());
+        Shape { terms, regions, small }
+    }
+}
+
+impl Shape {
+    pub fn plain(terms: Terms) -> Shape {
+        Shape { terms, regions: Vec::new(), small: Terms::new() }
+    }
+}
+
+/// Adds the terms that differ from those already there by more than the offset of a difference.
+fn extend(terms: &mut Terms, new: Terms, survey: &Survey) {
+    for term in new {
+        if terms.len() < MAX_TERMS && !terms.iter().any(|known| alike(known, &term, survey)) {
+            terms.insert(term);
+        }
+    }
+}
+
+fn alike(first: &Term, second: &Term, survey: &Survey) -> bool {
+    let direction = |factor: &Expr| survey.form(&operand(factor)).map(|form| shifted(&form, 0));
+    let same = |(a, b): (&Expr, &Expr)| match (a, b) {
+        _ if a == b => true,
+        (Expr::Binary(Binary::Monus, ..), Expr::Binary(Binary::Monus, ..)) => {
+            direction(a).is_some() && direction(a) == direction(b)
+        }
+        _ => false,
+    };
+    first.factors().len() == second.factors().len() && first.factors().iter().zip(second.factors()).all(same)
+}
+
+/// What a logarithm or a cut-off difference is taken of.
+fn operand(factor: &Expr) -> Expr {
+    match factor {
+        Expr::Binary(Binary::Monus, left, right) => (**left).clone() - (**right).clone(),
+        Expr::Log(_, _, operand) => (**operand).clone(),
+        _ => factor.clone(),
+    }
+}
+
+/// Whether `whole` is `part` times one more factor.
+pub(super) fn divides(part: &Term, whole: &Term) -> bool {
+    let count = whole.factors().len();
+    count == part.factors().len() + 1 && (0..count).any(|position| whole.without(position) == *part)
+}

@@ -1,0 +1,96 @@
+//! Claims with unknown coefficients, and the order in which to make those small.
+
+use std::collections::BTreeMap;
+
+use recurra_certify::{Claim, Statement};
+use recurra_recurrence::{Bound, Condition, Expr, Piece, Variable};
+
+use super::ladder::{Shape, divides};
+use super::term::{Order, Terms};
+use crate::prover::Template;
+use crate::relate::{self, Frame, Row, opposite};
+
+/// A template under construction.
+#[derive(Default)]
+pub(super) struct Draft {
+    template: Template,
+    /// The weighted unknowns of each order: first those of main formulas, then those for special regions.
+    aims: BTreeMap<(bool, Order), Vec<Expr>>,
+}
+
+/// What a formula is for, which says whether and when its coefficients are made small.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// It is the answer.
+    Main,
+    /// It is the answer for small or unusual inputs.
+    Special,
+    /// It only serves the proof of another.
+    Helper,
+}
+
+impl Draft {
+    /// A sum of the terms with unknown coefficients. Only a term that another outgrows may be subtracted.
+    pub fn sum(&mut self, terms: &Terms, sizes: &[Variable], role: Role) -> Expr {
+        let top = terms.iter().map(|term| term.order(sizes)).max().unwrap_or_default();
+        let has_power = top.exponential > 0 || top.degree % super::term::LINEAR != 0;
+        let mut parts = Vec::new();
+        for term in terms {
+            let order = term.order(sizes);
+            let is_signed = (has_power && order < top) || terms.iter().any(|other| divides(term, other));
+            let unknown = self.template.unknown(is_signed);
+            if role != Role::Helper {
+                let aim = self.aims.entry((role == Role::Main, order)).or_default();
+                aim.push(Expr::Number(term.weight(sizes)) * unknown.clone());
+            }
+            parts.push(unknown * term.expr());
+        }
+        Expr::Sum(parts)
+    }
+
+    /// A bound of this shape on the inputs where each form of `domain` is at least 0.
+    pub fn bound(&mut self, frame: &Frame, domain: &[Row], shape: &Shape, role: Role) -> Bound {
+        let sizes = &frame.function.parameters;
+        let special = if role == Role::Main { Role::Special } else { role };
+        let within = |forms: &[Row]| {
+            forms.iter().map(|form| relate::inequality(form, &frame.inputs)).collect::<Vec<_>>()
+        };
+        let guard = |more: Vec<Condition>| Condition::All([within(domain), more].concat()).tidy();
+        let mut pieces = Vec::new();
+        if let Some((widest, narrower)) = shape.regions.split_last() {
+            let outside: Vec<Row> = widest.iter().map(|form| opposite(form)).collect();
+            let value = self.sum(&shape.small, sizes, special);
+            pieces.push(Piece { guard: guard(vec![Condition::Any(within(&outside))]), value });
+            for region in narrower {
+                let value = self.sum(&shape.terms, sizes, role);
+                pieces.push(Piece { guard: guard(within(&region[widest.len()..])), value });
+            }
+        }
+        pieces.push(Piece { guard: guard(Vec::new()), value: self.sum(&shape.terms, sizes, role) });
+        Bound { pieces }
+    }
+
+    /// What a run may leave over for its caller: any linear form, times each product of constants in `terms`.
+    pub fn potential(&mut self, frame: &Frame, terms: &Terms) -> Expr {
+        let parameters = &frame.function.parameters;
+        let is_flat = |order: Order| Order { constants: 0, ..order } == Order::default();
+        let mut parts = Vec::new();
+        for scale in terms.iter().filter(|term| is_flat(term.order(parameters))) {
+            parts.push(self.template.unknown(true) * scale.expr());
+            for size in parameters.iter().chain(&frame.procedure.results) {
+                parts.push(self.template.unknown(true) * Expr::variable(&size.name) * scale.expr());
+            }
+        }
+        Expr::Sum(parts)
+    }
+
+    pub fn claim(&mut self, frame: &Frame, statement: Statement) {
+        self.template.claims.push(Claim { function: frame.function.name.clone(), statement });
+    }
+
+    /// The template, which makes the fastest terms small first.
+    pub fn finish(mut self) -> Template {
+        self.template.objectives = self.aims.into_values().rev().map(Expr::Sum).collect();
+        self.template
+    }
+}

@@ -1,0 +1,220 @@
+//! The inputs and results of the runs that return, as a fixed point over a component of the call graph.
+
+use std::collections::BTreeMap;
+
+use super::cone::{Row, Rows, TooLarge};
+use super::path::{Operation, Path, Place};
+use super::polyhedron::{Polyhedron, opposite, unit};
+use super::walk::{Fuel, State};
+
+/// How many times a case grows by plain joins before it is widened.
+const JOINS: usize = 2;
+/// How many times a case may grow before its widening loses the thresholds.
+const THRESHOLDS: usize = 8;
+/// The most rounds over a component.
+const MAX_ROUNDS: usize = 30;
+/// The most cases of one function during the search.
+const MAX_OPEN_CASES: usize = 16;
+/// The most cases in a relation.
+const MAX_CASES: usize = 4;
+/// The most values of a result that is taken for a constructor's tag.
+const MAX_TAGS: i64 = 4;
+/// The largest coefficient in a constraint that narrowing adds. Larger ones only trace the first few runs.
+const MAX_NARROWED: i64 = 2;
+
+/// The paths of each member of a component.
+pub(super) struct Component {
+    pub members: Vec<Member>,
+}
+
+/// One function of a component.
+pub(super) struct Member {
+    pub inputs: usize,
+    /// The inputs and results that the sorts allow.
+    pub space: Polyhedron,
+    pub paths: Vec<Path>,
+}
+
+/// What tells the cases of a function apart: the clause where the recursion ends, and the returned tags.
+type Label = (Option<usize>, Vec<i64>);
+
+type Cases = BTreeMap<Label, Polyhedron>;
+
+/// Which runs are kept apart.
+#[derive(Clone, Copy)]
+struct Partition<'a> {
+    by_origin: bool,
+    /// The hull of each member, whose results of a small range are tags.
+    hulls: Option<&'a [Option<Polyhedron>]>,
+}
+
+impl Component {
+    /// One polyhedron for each member; none if it never returns.
+    pub fn hulls(&self, fuel: &mut Fuel) -> Result<Vec<Option<Polyhedron>>, TooLarge> {
+        let all = self.solve(Partition { by_origin: false, hulls: None }, fuel)?;
+        Ok(all.into_iter().map(|cases| cases.into_values().next()).collect())
+    }
+
+    /// A few polyhedra for each member, within its hull.
+    pub fn cases(&self, hulls: &[Option<Polyhedron>], fuel: &mut Fuel) -> Option<Vec<Vec<Polyhedron>>> {
+        [true, false].into_iter().find_map(|by_origin| {
+            let all = self.solve(Partition { by_origin, hulls: Some(hulls) }, fuel).ok()?;
+            let few = |cases| united(cases, fuel).ok().filter(|cases| cases.len() <= MAX_CASES);
+            all.into_iter().map(few).collect()
+        })
+    }
+
+    fn solve(&self, partition: Partition, fuel: &mut Fuel) -> Result<Vec<Cases>, TooLarge> {
+        let mut all = vec![Cases::new(); self.members.len()];
+        let mut operations =
+            self.members.iter().flat_map(|member| &member.paths).flat_map(|path| &path.operations);
+        if !operations.any(|(operation, _)| matches!(operation, Operation::Recur(..))) {
+            return (0..all.len()).map(|member| self.step(member, &all, partition, fuel)).collect();
+        }
+        let mut growths: BTreeMap<(usize, Label), usize> = BTreeMap::new();
+        for _ in 0..MAX_ROUNDS {
+            let mut grown = false;
+            let mut latest = Vec::new();
+            for member in 0..all.len() {
+                let reached = self.step(member, &all, partition, fuel)?;
+                for (label, points) in &reached {
+                    let larger = match all[member].get(label) {
+                        Some(old) if old.contains(points) => continue,
+                        Some(old) => {
+                            let count = growths.entry((member, label.clone())).or_default();
+                            *count += 1;
+                            let hull = partition.hulls.and_then(|hulls| hulls[member].as_ref());
+                            grow(old, points, *count, hull.unwrap_or(&self.members[member].space))?
+                        }
+                        None => points.clone(),
+                    };
+                    all[member].insert(label.clone(), larger);
+                    grown = true;
+                }
+                if all[member].len() > MAX_OPEN_CASES {
+                    return Err(TooLarge);
+                }
+                latest.push(reached);
+            }
+            if !grown {
+                return all.iter().zip(latest).map(|(wide, latest)| narrowed(wide, latest)).collect();
+            }
+        }
+        Err(TooLarge)
+    }
+
+    /// What one member returns if the members that it calls return as `all` says.
+    fn step(
+        &self,
+        index: usize,
+        all: &[Cases],
+        partition: Partition,
+        fuel: &mut Fuel,
+    ) -> Result<Cases, TooLarge> {
+        let state =
+            |(label, points): (&Label, &Polyhedron)| State { origin: label.0, points: points.clone() };
+        let returns: Vec<Vec<State>> = all.iter().map(|cases| cases.iter().map(state).collect()).collect();
+        let member = &self.members[index];
+        let hull = partition.hulls.and_then(|hulls| hulls[index].as_ref());
+        let limits = hull.unwrap_or(&member.space).half_spaces();
+        let tags = hull.map_or(Vec::new(), |hull| tags(hull, member.inputs));
+        let mut reached = Cases::new();
+        let mut origins = index * MAX_OPEN_CASES..;
+        for path in &member.paths {
+            path.walk(&[], &returns, fuel, &mut |place, results, states, fuel| {
+                for state in states.iter().filter(|_| *place == Place::Return) {
+                    fuel.spend(&state.points)?;
+                    let points = state.points.image(&[&path.anchors[..member.inputs], results].concat())?;
+                    let origin = state.origin.or_else(|| origins.next()).filter(|_| partition.by_origin);
+                    for (values, part) in by_tags(points.within(&limits)?, &tags)? {
+                        let label = (origin, values);
+                        let part = reached.get(&label).map_or(Ok(part.clone()), |other| other.join(&part))?;
+                        reached.insert(label, part);
+                    }
+                }
+                Ok(())
+            })?;
+        }
+        Ok(reached)
+    }
+}
+
+/// A case that has grown for the `count`th time, within `limit`.
+fn grow(
+    old: &Polyhedron,
+    new: &Polyhedron,
+    count: usize,
+    limit: &Polyhedron,
+) -> Result<Polyhedron, TooLarge> {
+    let joined = old.join(new)?;
+    if count <= JOINS {
+        return Ok(joined);
+    }
+    old.widen(&joined, count <= THRESHOLDS)?.within(&limit.half_spaces())?.ok_or(TooLarge)
+}
+
+/// A fixed point with the simple constraints of the step after it. Anything between the two is inductive.
+fn narrowed(wide: &Cases, latest: Cases) -> Result<Cases, TooLarge> {
+    let mut cases = Cases::new();
+    for (label, points) in latest {
+        let mut simple = points.half_spaces();
+        simple.retain(|row| row[1..].iter().all(|value| value.abs() <= MAX_NARROWED));
+        cases.extend(wide[&label].within(&simple)?.map(|points| (label, points)));
+    }
+    Ok(cases)
+}
+
+/// The forms of the results that take only a few values, with the least and the greatest.
+fn tags(hull: &Polyhedron, inputs: usize) -> Vec<(Row, i64, i64)> {
+    let results = (inputs + 1..=hull.dimension()).map(|column| unit(hull.dimension(), column));
+    let ranges = results.filter_map(|form| Some((hull.minimum(&form)?, hull.maximum(&form)?, form)));
+    let few = ranges.filter(|(least, most, _)| (1..MAX_TAGS).contains(&most.saturating_sub(*least)));
+    few.map(|(least, most, form)| (form, least, most)).take(2).collect()
+}
+
+/// The parts of a polyhedron at each value of the tags.
+fn by_tags(
+    points: Option<Polyhedron>,
+    tags: &[(Row, i64, i64)],
+) -> Result<Vec<(Vec<i64>, Polyhedron)>, TooLarge> {
+    let mut parts: Vec<_> = points.map(|points| (Vec::new(), points)).into_iter().collect();
+    for (form, least, most) in tags {
+        for (values, points) in std::mem::take(&mut parts) {
+            for value in *least..=*most {
+                let fixed = Rows { both_ways: vec![[&[-value], &form[1..]].concat()], one_way: Vec::new() };
+                parts.extend(points.meet(&fixed)?.map(|part| ([&values[..], &[value]].concat(), part)));
+            }
+        }
+    }
+    Ok(parts)
+}
+
+/// Joins cases for as long as that adds no whole point.
+fn united(cases: Cases, fuel: &mut Fuel) -> Result<Vec<Polyhedron>, TooLarge> {
+    let mut pending: Vec<Polyhedron> = cases.into_values().rev().collect();
+    let mut apart: Vec<Polyhedron> = Vec::new();
+    'cases: while let Some(case) = pending.pop() {
+        for (index, other) in apart.iter().enumerate() {
+            let hull = other.join(&case)?;
+            fuel.spend(&hull)?;
+            if is_union(&hull, other, &case)? {
+                apart.remove(index);
+                pending.push(hull);
+                continue 'cases;
+            }
+        }
+        apart.push(case);
+    }
+    Ok(apart)
+}
+
+/// Whether each whole point of `hull` lies in `first` or in `second`.
+fn is_union(hull: &Polyhedron, first: &Polyhedron, second: &Polyhedron) -> Result<bool, TooLarge> {
+    for form in first.half_spaces().iter().filter(|form| !hull.entails(form)) {
+        let Some(outside) = hull.within(&[opposite(form)])? else { continue };
+        if second.half_spaces().iter().any(|form| outside.minimum(form).is_none_or(|least| least < 0)) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
