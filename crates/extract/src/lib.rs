@@ -3,9 +3,8 @@
 //! A value becomes its potential, and a computation becomes its complexity: a cost and a potential.
 //!
 //! ```
-//! use recurra_cbpv::{Body, Builder, Computation, Type, Value};
+//! use recurra_cbpv::{BaseType, Body, Builder, Computation, Interface, Type, Value};
 //! use recurra_extract::{Sizes, extract};
-//! use recurra_ir::{BaseType, Interface};
 //!
 //! // let id = thunk (fun n -> charge 2; return n)
 //! let mut cbpv = Builder::new();
