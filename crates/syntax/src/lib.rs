@@ -1,36 +1,36 @@
 //! The PCF language: parsing, type inference, match compilation and the typed IR.
+//!
+//! [`parse`] gives a [`surface`] tree, which another front end may build instead. [`elaborate`] turns it into a
+//! [`Program`], and [`compile`] does both.
+//!
+//! ```
+//! let text = "let rec length xs = match xs with [] -> 0 | _ :: rest -> 1 + length rest";
+//! let program = recurra_syntax::compile(text).unwrap().program;
+//! let length = program.find("length").unwrap();
+//! assert_eq!(program[length].interface.signature, "'a list -> nat");
+//!
+//! let text = "let sign n = if n then 1 else 0 + n";
+//! let errors = recurra_syntax::compile(text).unwrap_err();
+//! assert!(recurra_syntax::render(&errors, "sign.pcf", text, false).contains("sign.pcf:1:"));
+//! ```
 
+mod draft;
+mod elaborate;
+mod infer;
+pub mod limits;
+mod matching;
+mod mono;
+mod parse;
 mod program;
+mod render;
 pub mod surface;
 
-use recurra_ir::{Diagnostic, Span};
-
+pub use elaborate::{
+    Call, CallError, Compiled, Runnable, Target, Wrapper, compile, elaborate, elaborate_call,
+};
+pub use parse::{parse, parse_expression};
 pub use program::{
     Arm, Binder, BinderId, Binding, Body, Builder, Constructor, Datatype, DatatypeId, Definition,
     DefinitionId, Group, Node, NodeId, Program, Strategy, Term, Type, TypeId,
 };
-
-/// A program, and what is doubtful about its source.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Compiled {
-    /// The typed IR.
-    pub program: Program,
-    /// The warnings, in source order.
-    pub warnings: Vec<Diagnostic>,
-}
-
-/// Reads a `.pcf` file into the typed IR.
-pub fn compile(text: &str) -> Result<Compiled, Vec<Diagnostic>> {
-    elaborate(&parse(text)?)
-}
-
-/// Parses a `.pcf` file.
-pub fn parse(_text: &str) -> Result<surface::Module, Vec<Diagnostic>> {
-    Err(vec![Diagnostic::error("not built yet", Span::default(), "the parser is on its way")])
-}
-
-/// Infers types, compiles matches and makes one copy of each definition for each type that it is used at.
-pub fn elaborate(_module: &surface::Module) -> Result<Compiled, Vec<Diagnostic>> {
-    Err(vec![Diagnostic::error("not built yet", Span::default(), "inference is on its way")])
-}
+pub use render::render;

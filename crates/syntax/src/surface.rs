@@ -3,6 +3,7 @@
 //! Names are plain strings with lexical scope, and a later declaration shadows an earlier one. A front end
 //! with modules spells a member with its path, as in `List.map` or `M.Leaf`. A constructor or field prints
 //! as the part after the last dot, and where its type is already known it is found by that part alone.
+//! A suffix such as `#2` tells two names apart and is never shown.
 
 use recurra_ir::{Budget, Comparison, Literal, Nat, Prim, Span, deep};
 
@@ -36,7 +37,8 @@ pub enum Dialect {
 pub struct Item {
     /// What it declares.
     pub kind: ItemKind,
-    /// Whether it is library code, which is not reported, has no spans and is compiled only where it is used.
+    /// Whether it is library code, which is not reported and has no spans. In OCaml it is compiled only where
+    /// it is used.
     pub hidden: bool,
 }
 
@@ -189,6 +191,22 @@ pub enum ExprKind {
     Annotated(Expr, TypeExpr),
     /// Code of any type that makes its top-level definition unsupported, for this reason.
     Unsupported(String),
+    /// A form of the typed IR that has no other spelling.
+    Lowered(Lowered),
+}
+
+/// What match compilation introduces. A printed [`crate::Program`] has these, so the parser reads them.
+#[derive(Clone, Debug)]
+#[allow(missing_docs, reason = "each variant's comment describes its fields")]
+pub enum Lowered {
+    /// `%bind name = value in body`.
+    Bind { name: Name, value: Expr, body: Expr },
+    /// `%join label x y = arm in body`.
+    Join { label: Name, parameters: Vec<Name>, arm: Expr, body: Expr },
+    /// `%jump label a b`.
+    Jump { label: Name, arguments: Vec<Name> },
+    /// `%fail`.
+    Fail,
 }
 
 /// `pattern when guard -> body`.

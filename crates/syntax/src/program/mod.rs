@@ -1,7 +1,11 @@
 //! The typed, monomorphic, match-compiled PCF IR.
 
 mod builder;
+mod print;
 mod term;
+mod types;
+mod typing;
+mod validate;
 
 use std::ops::{Index, Range};
 
@@ -239,12 +243,6 @@ impl Document for Program {
     const VERSION: u32 = 1;
 
     fn validate(&self) -> Result<(), IrError> {
-        Ok(())
-    }
-}
-
-impl std::fmt::Display for Program {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{self:?}")
+        validate::program(self)
     }
 }

@@ -118,21 +118,21 @@ pub struct Binding {
     pub value: NodeId,
 }
 
-impl Term {
-    /// The term's direct subterms.
-    pub fn children(&self) -> Vec<NodeId> {
-        match self {
+/// Collects the subterms of a `&Term` or a `&mut Term`.
+macro_rules! children {
+    ($term:expr) => {
+        match $term {
             Term::Var(_) | Term::Global(_) | Term::Param(_) | Term::Literal(_) => Vec::new(),
             Term::Jump { .. } | Term::Tick(_) | Term::Fail => Vec::new(),
             Term::Prim { operands: parts, .. }
             | Term::Tuple(parts)
             | Term::List(parts)
-            | Term::Construct { fields: parts, .. } => parts.clone(),
+            | Term::Construct { fields: parts, .. } => parts.into_iter().collect(),
             Term::Project { pair: only, .. }
             | Term::Lambda { body: only, .. }
             | Term::Rec { body: only, .. }
             | Term::Fix { body: only, .. }
-            | Term::Raise(only) => vec![*only],
+            | Term::Raise(only) => vec![only],
             Term::Compare { left: a, right: b, .. }
             | Term::Order { left: a, right: b }
             | Term::Split { tuple: a, body: b, .. }
@@ -140,16 +140,61 @@ impl Term {
             | Term::Apply { function: a, argument: b }
             | Term::Bind { value: a, body: b, .. }
             | Term::Join { arm: a, body: b, .. }
-            | Term::Try { body: a, handler: b, .. } => vec![*a, *b],
+            | Term::Try { body: a, handler: b, .. } => vec![a, b],
             Term::MatchList { list: a, nil: b, cons: c, .. }
             | Term::Ifz { test: a, zero: b, positive: c }
-            | Term::If { test: a, yes: b, no: c } => vec![*a, *b, *c],
+            | Term::If { test: a, yes: b, no: c } => vec![a, b, c],
             Term::Match { scrutinee, arms, default } => {
-                [*scrutinee].into_iter().chain(arms.iter().map(|arm| arm.body)).chain(*default).collect()
+                let bodies = arms.into_iter().map(|Arm { body, .. }| body);
+                [scrutinee].into_iter().chain(bodies).chain(default).collect()
             }
             Term::Let { bindings, body, .. } | Term::LetRec { bindings, body } => {
-                bindings.iter().map(|binding| binding.value).chain([*body]).collect()
+                bindings.into_iter().map(|Binding { value, .. }| value).chain([body]).collect()
             }
         }
+    };
+}
+
+/// Collects the variables that a `&Term` or a `&mut Term` binds.
+macro_rules! binders {
+    ($term:expr) => {
+        match $term {
+            Term::Split { binders, .. } => binders.into_iter().collect(),
+            Term::MatchList { head: a, tail: b, .. } | Term::Rec { function: a, parameter: b, .. } => {
+                vec![a, b]
+            }
+            Term::Match { arms, .. } => arms.into_iter().flat_map(|Arm { binders, .. }| binders).collect(),
+            Term::Lambda { parameter: binder, .. }
+            | Term::Fix { binder, .. }
+            | Term::Bind { binder, .. }
+            | Term::Try { binder, .. } => vec![binder],
+            Term::Let { bindings, .. } | Term::LetRec { bindings, .. } => {
+                bindings.into_iter().map(|Binding { binder, .. }| binder).collect()
+            }
+            Term::Join { label, parameters, .. } => [label].into_iter().chain(parameters).collect(),
+            _ => Vec::new(),
+        }
+    };
+}
+
+impl Term {
+    /// The term's direct subterms.
+    pub fn children(&self) -> Vec<NodeId> {
+        let children: Vec<&NodeId> = children!(self);
+        children.into_iter().copied().collect()
+    }
+
+    pub(crate) fn children_mut(&mut self) -> Vec<&mut NodeId> {
+        children!(self)
+    }
+
+    /// The variables that the term itself binds. A `Join` has its label first.
+    pub fn binders(&self) -> Vec<BinderId> {
+        let binders: Vec<&BinderId> = binders!(self);
+        binders.into_iter().copied().collect()
+    }
+
+    pub(crate) fn binders_mut(&mut self) -> Vec<&mut BinderId> {
+        binders!(self)
     }
 }

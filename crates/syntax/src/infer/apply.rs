@@ -1,0 +1,246 @@
+//! Variables and applications. Labelled arguments are put in the order of the function's type.
+
+use std::collections::VecDeque;
+
+use recurra_ir::{BaseType, Literal, Span};
+
+use super::{Checked, Inference, Value, fault};
+use crate::draft::{Form, Former, Namer, Ty, shown};
+use crate::surface::{Expr, ExprKind, Label};
+use crate::{NodeId, Term};
+
+/// The functions that are part of the language.
+const BUILT_IN: [&str; 3] = ["fst", "snd", "not"];
+
+/// What an application has for one parameter.
+enum Slot {
+    Given(NodeId),
+    /// Nothing, although a later parameter has an argument.
+    Skipped(Label, Ty),
+}
+
+impl Inference {
+    pub(super) fn var(&mut self, name: &str, expected: Ty, span: Span) -> Checked<NodeId> {
+        let node = match self.values.get(name).copied() {
+            Some(Value::Local(binder)) => {
+                let local = &self.draft.locals[binder.index()];
+                let (generic, ty) = (local.generic.clone(), local.ty);
+                let (ty, arguments) =
+                    self.types().instantiate(&generic, ty).map_err(|clash| clash.at(span))?;
+                let form = if generic.is_empty() {
+                    Form::Plain(Term::Var(binder))
+                } else {
+                    Form::Instance(binder, arguments)
+                };
+                self.draft.form(form, ty, span)
+            }
+            Some(Value::Global(_)) if self.assuming => {
+                let message = format!("an `assume` cannot use the definition `{}`", shown(name));
+                return fault(
+                    "definition in an assumption",
+                    span,
+                    message,
+                    "use arithmetic on sizes and `param`s",
+                );
+            }
+            Some(Value::Global(member)) => {
+                let group = &self.draft.groups[member.group];
+                let (generic, ty) = (group.generic.clone(), group.definitions[member.position].ty);
+                let (ty, arguments) =
+                    self.types().instantiate(&generic, ty).map_err(|clash| clash.at(span))?;
+                self.draft.form(Form::Global(member, arguments), ty, span)
+            }
+            Some(Value::Param(index)) if self.assuming => {
+                let nat = self.types().base(BaseType::Nat);
+                self.draft.node(Term::Param(index), nat, span)
+            }
+            Some(Value::Param(_)) => {
+                let message = format!("`{name}` is an unknown constant, which has no value");
+                return fault("misplaced param", span, message, "a `param` can be used only in an `assume`");
+            }
+            None if BUILT_IN.contains(&name) => {
+                let ty = self.fresh();
+                let parameter = self.draft.local("x", ty);
+                let argument = self.draft.var(parameter, span);
+                let body = self.built_in(name, argument, span, span)?;
+                self.abstraction(Label::None, parameter, body, span)
+            }
+            None | Some(Value::Label(..)) => {
+                let unknown = self.values.unknown("name", name, span, "define it with `let` before this use");
+                return Err(Box::new(match self.defining.iter().any(|open| open == name) {
+                    true => unknown
+                        .with_hint(format!("a function that calls itself is defined with `let rec {name}`")),
+                    false => unknown,
+                }));
+            }
+        };
+        self.fit(node, expected, span)
+    }
+
+    pub(super) fn application(
+        &mut self,
+        function: &Expr,
+        arguments: &[(Label, Expr)],
+        expected: Ty,
+        span: Span,
+    ) -> Checked<NodeId> {
+        let mut arguments: VecDeque<&(Label, Expr)> = arguments.iter().collect();
+        let head = match (&*function.kind, arguments.front()) {
+            (ExprKind::Var(name), Some((Label::None, argument)))
+                if BUILT_IN.contains(&name.as_str()) && self.values.get(name).is_none() =>
+            {
+                arguments.pop_front();
+                let operand = self.infer(argument)?;
+                self.built_in(name, operand, argument.span, function.span.cover(argument.span))?
+            }
+            _ => self.infer(function)?,
+        };
+        let mut ty = self.draft.type_of(head);
+        let by_position = self.takes_labels_by_position(ty, &arguments);
+        let mut slots = Vec::new();
+        while let Some((first, argument)) = arguments.front() {
+            let (label, arrow) = match self.types().view(ty) {
+                Some((Former::Arrow(label), arrow)) => (label, arrow),
+                Some(_) => return self.too_many_arguments(head, function.span.cover(argument.span)),
+                None => (first.clone(), self.parts(Former::Arrow(first.clone()), 2, ty, function.span)?),
+            };
+            slots.push((self.slot(label, arrow[0], &mut arguments, by_position, span)?, arrow[1]));
+            ty = arrow[1];
+        }
+        let applied = self.fill(head, slots, span);
+        self.fit(applied, expected, span)
+    }
+
+    /// `fst`, `snd` or `not` of an operand.
+    fn built_in(&mut self, name: &str, operand: NodeId, operand_span: Span, span: Span) -> Checked<NodeId> {
+        let found = self.draft.type_of(operand);
+        if name == "not" {
+            let [yes, no] = [false, true].map(|truth| self.draft.literal(Literal::Bool(truth), span));
+            self.unify(found, self.draft.type_of(yes), operand_span)?;
+            return Ok(self.draft.around(Term::If { test: operand, yes, no }, yes, span));
+        }
+        let (index, parts) = (usize::from(name == "snd"), [self.fresh(), self.fresh()]);
+        let pair = self.types().formed(Former::Tuple, &parts);
+        self.unify(found, pair, operand_span)?;
+        Ok(self.draft.node(Term::Project { index: index as u32, pair: operand }, parts[index], span))
+    }
+
+    /// Whether a call has no labels and an argument for every required parameter, so that labels are ignored.
+    fn takes_labels_by_position(&mut self, mut ty: Ty, arguments: &VecDeque<&(Label, Expr)>) -> bool {
+        let mut required = 0;
+        while let Some((Former::Arrow(label), arrow)) =
+            self.types().view(ty).filter(|_| required <= arguments.len())
+        {
+            required += usize::from(!matches!(label, Label::Optional(_)));
+            ty = arrow[1];
+        }
+        required == arguments.len() && arguments.iter().all(|(label, _)| *label == Label::None)
+    }
+
+    /// Takes the argument that goes to a parameter with this label and type.
+    fn slot(
+        &mut self,
+        label: Label,
+        ty: Ty,
+        arguments: &mut VecDeque<&(Label, Expr)>,
+        by_position: bool,
+        span: Span,
+    ) -> Checked<Slot> {
+        let position = arguments.iter().position(|(given, _)| match (&label, given) {
+            (Label::None, Label::None) => true,
+            (Label::Named(_), Label::None) => by_position,
+            (Label::Named(a) | Label::Optional(a), Label::Named(b) | Label::Optional(b)) => a == b,
+            _ => false,
+        });
+        let optional = matches!(label, Label::Optional(_));
+        Ok(match position.and_then(|position| arguments.remove(position)) {
+            Some((Label::Named(_), argument)) if optional => {
+                let content = self.fresh();
+                let option = self.option_of(content, span)?;
+                self.unify(option, ty, argument.span)?;
+                let content = self.expr(argument, content)?;
+                Slot::Given(self.option(Some(content), ty, argument.span)?)
+            }
+            Some((_, argument)) => Slot::Given(self.expr(argument, ty)?),
+            None if optional && arguments.iter().any(|(given, _)| *given == Label::None) => {
+                Slot::Given(self.option(None, ty, span)?)
+            }
+            None => Slot::Skipped(label, ty),
+        })
+    }
+
+    /// Applies `function` to its slots, each with the type of the result so far. With a slot skipped,
+    /// `f ~b:e` is `match e with b -> fun ~a -> f a b`.
+    fn fill(&mut self, function: NodeId, slots: Vec<(Slot, Ty)>, span: Span) -> NodeId {
+        let partial = slots.iter().any(|(slot, _)| matches!(slot, Slot::Skipped(..)));
+        let (mut evaluated, mut skipped) = (Vec::new(), Vec::new());
+        let mut early = |this: &mut Self, value: NodeId| {
+            if !partial
+                || matches!(
+                    this.draft.nodes[value.index()].form,
+                    Form::Global(..) | Form::Plain(Term::Var(_))
+                )
+            {
+                return value;
+            }
+            let binder = this.draft.local("_", this.draft.type_of(value));
+            evaluated.push((binder, value));
+            this.draft.var(binder, span)
+        };
+        let mut body = early(self, function);
+        for (slot, result) in slots {
+            let argument = match slot {
+                Slot::Given(argument) => early(self, argument),
+                Slot::Skipped(label, ty) => {
+                    let name =
+                        if let Label::Named(name) | Label::Optional(name) = &label { name } else { "x" };
+                    let binder = self.draft.local(name, ty);
+                    skipped.push((label, binder));
+                    self.draft.var(binder, span)
+                }
+            };
+            body = self.draft.node(Term::Apply { function: body, argument }, result, span);
+        }
+        body = skipped
+            .into_iter()
+            .rfold(body, |body, (label, binder)| self.abstraction(label, binder, body, span));
+        let bind = |body, (binder, value)| self.draft.around(Term::Bind { binder, value, body }, body, span);
+        evaluated.into_iter().rfold(body, bind)
+    }
+
+    pub(super) fn abstraction(
+        &mut self,
+        label: Label,
+        parameter: crate::BinderId,
+        body: NodeId,
+        span: Span,
+    ) -> NodeId {
+        let arrow = [self.draft.locals[parameter.index()].ty, self.draft.type_of(body)];
+        let ty = self.types().formed(Former::Arrow(label), &arrow);
+        self.draft.node(Term::Lambda { parameter, body }, ty, span)
+    }
+
+    /// Gives `node` the expected type. Where a plain function is expected, leading optional parameters get `None`.
+    fn fit(&mut self, mut node: NodeId, expected: Ty, span: Span) -> Checked<NodeId> {
+        while let Some((Former::Arrow(Label::Optional(_)), arrow)) =
+            self.draft.types.view(self.draft.type_of(node))
+            && let Some((Former::Arrow(Label::None), _)) = self.types().view(expected)
+        {
+            let argument = self.option(None, arrow[0], span)?;
+            node = self.draft.node(Term::Apply { function: node, argument }, arrow[1], span);
+        }
+        self.unify(self.draft.type_of(node), expected, span)?;
+        Ok(node)
+    }
+
+    fn too_many_arguments<T>(&mut self, function: NodeId, span: Span) -> Checked<T> {
+        let ty = self.draft.type_of(function);
+        let shown = Namer::default().brief(self.types(), ty);
+        if let Some((Former::Arrow(_), _)) = self.types().view(ty) {
+            let message = format!("the function has type `{shown}`, which does not take all these arguments");
+            return fault("too many arguments", span, message, "an argument such as `g x` needs parentheses");
+        }
+        let message = format!("a value of type `{shown}` is applied to an argument");
+        fault("not a function", span, message, "an operator, a `;` or an `in` may be missing")
+    }
+}

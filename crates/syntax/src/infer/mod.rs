@@ -1,0 +1,200 @@
+//! Type inference, from the surface tree to a draft.
+//!
+//! Each phrase is checked against the type that its context expects, which may be a fresh variable. So an error
+//! is found at the innermost phrase, and a known type can settle which constructor or field is meant. The first
+//! fault ends its top-level definition, which then has any type, and the next one is checked afresh.
+
+mod apply;
+mod binding;
+mod call;
+mod data;
+mod declare;
+mod expr;
+mod interface;
+mod item;
+mod pattern;
+mod scope;
+
+use std::rc::Rc;
+
+use recurra_ir::{BaseType, Diagnostic, Span, deep};
+use rustc_hash::FxHashMap;
+
+pub(crate) use self::call::CallPlan;
+use self::declare::TypeName;
+use self::scope::Scope;
+use crate::draft::{Clash, Draft, Former, Member, Namer, Ty, Types};
+use crate::limits::{MAX_ERRORS, MAX_NESTING, too_deep};
+use crate::matching::Patterns;
+use crate::surface::{Dialect, Module};
+use crate::{BinderId, Strategy};
+
+/// A result, or the fault that ends the current definition.
+pub(crate) type Checked<T> = Result<T, Box<Diagnostic>>;
+
+#[derive(Default)]
+pub(crate) struct Inference {
+    pub draft: Draft,
+    values: Scope<Value>,
+    type_names: Scope<TypeName>,
+    constructors: Scope<Part>,
+    fields: Scope<Part>,
+    /// The position of each constructor and field in its declaration, by its unqualified name.
+    positions: FxHashMap<(usize, String), usize>,
+    /// The type variables written in the current item.
+    written: FxHashMap<String, Ty>,
+    patterns: Patterns,
+    /// The names of the non-recursive definitions being checked, for a hint.
+    defining: Vec<String>,
+    /// Whether an assumed function's potential is being checked.
+    assuming: bool,
+    /// Whether the text has forms of the IR, which typing alone does not show to be well placed.
+    pub wrote_lowered: bool,
+    depth: usize,
+    errors: Vec<Diagnostic>,
+}
+
+/// What a variable stands for.
+#[derive(Clone, Copy)]
+enum Value {
+    Local(BinderId),
+    /// A `%join`, and how many parameters it has.
+    Label(BinderId, usize),
+    Global(Member),
+    Param(u32),
+}
+
+/// A constructor or a field.
+#[derive(Clone, Copy)]
+struct Part {
+    declaration: usize,
+    position: usize,
+}
+
+impl Inference {
+    /// Checks a whole module.
+    pub fn module(module: &Module) -> Result<Inference, Vec<Diagnostic>> {
+        let draft = Draft { dialect: module.dialect, strategy: module.strategy, ..Draft::default() };
+        let mut inference = Inference { draft, ..Inference::default() };
+        inference.declare_built_in_types();
+        for item in &module.items {
+            if inference.errors.len() < MAX_ERRORS {
+                inference.item(item);
+            }
+        }
+        if inference.errors.is_empty() { Ok(inference) } else { Err(inference.errors) }
+    }
+
+    fn types(&mut self) -> &mut Types {
+        &mut self.draft.types
+    }
+
+    fn fresh(&mut self) -> Ty {
+        self.types().fresh()
+    }
+
+    fn by_name(&self) -> bool {
+        self.draft.strategy == Strategy::Cbn
+    }
+
+    fn is_ocaml(&self) -> bool {
+        self.draft.dialect == Dialect::Ocaml
+    }
+
+    /// Runs `step` one level deeper.
+    fn nested<T>(&mut self, span: Span, step: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        if self.depth >= MAX_NESTING {
+            return Err(too_deep(span).into());
+        }
+        self.depth += 1;
+        let result = deep(|| step(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// Runs `step`, and then forgets the variables that it brought into scope.
+    fn scoped<T>(&mut self, step: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
+        let mark = self.values.mark();
+        let result = step(self);
+        self.values.restore(mark);
+        result
+    }
+
+    /// Refuses `what`, a plural, under call-by-name.
+    fn by_value_only(&self, what: &str, span: Span) -> Checked<()> {
+        if !self.by_name() {
+            return Ok(());
+        }
+        let hint = "use numbers, functions, and pairs with `fst` and `snd`, or remove `strategy cbn`";
+        fault("not available by name", span, format!("call-by-name has no {what}"), hint)
+    }
+
+    /// Requires the phrase at `span`, of type `found`, to have the type `expected`.
+    fn unify(&mut self, found: Ty, expected: Ty, span: Span) -> Checked<()> {
+        match self.types().unify(found, expected) {
+            Ok(()) => Ok(()),
+            Err(clash @ (Clash::TooLarge | Clash::OutOfSteps)) => Err(clash.at(span).into()),
+            Err(clash) => {
+                let hint = self.mismatch_hint(clash, found, expected);
+                let mut namer = Namer::default();
+                let (found, expected) =
+                    (namer.brief(self.types(), found), namer.brief(self.types(), expected));
+                fault(
+                    "type mismatch",
+                    span,
+                    format!("this has type `{found}`, but `{expected}` is expected"),
+                    hint,
+                )
+            }
+        }
+    }
+
+    fn unify_base(&mut self, base: BaseType, expected: Ty, span: Span) -> Checked<()> {
+        let found = self.types().base(base);
+        self.unify(found, expected, span)
+    }
+
+    /// The `count` parts of `expected`, which the phrase at `span` shows to be built by `former`.
+    fn parts(&mut self, former: Former, count: usize, expected: Ty, span: Span) -> Checked<Rc<[Ty]>> {
+        match self.types().view(expected) {
+            Some((known, parts)) if known == former && parts.len() == count => Ok(parts),
+            _ => {
+                let parts: Rc<[Ty]> = (0..count).map(|_| self.fresh()).collect();
+                let found = self.types().formed(former, &parts);
+                self.unify(found, expected, span)?;
+                Ok(parts)
+            }
+        }
+    }
+
+    fn mismatch_hint(&mut self, clash: Clash, found: Ty, expected: Ty) -> &'static str {
+        use Former::{Arrow, Base, List, Tuple};
+        let [found, expected] = [found, expected].map(|ty| self.types().view(ty).map(|(former, _)| former));
+        match (found, expected) {
+            _ if clash == Clash::Infinite => {
+                "the type would have to contain itself; look for a missing argument, or a list in place of an element"
+            }
+            (Some(Base(BaseType::Nat)), Some(Base(BaseType::Bool))) => {
+                "to test a number use `ifz`, or compare it, as in `n > 0`"
+            }
+            (Some(Base(BaseType::Bool)), Some(Base(BaseType::Nat))) => {
+                "to test a truth value use `if`, not `ifz`"
+            }
+            (Some(Base(BaseType::Unit)), Some(_)) => "an `if` needs an `else` unless its result is `()`",
+            (Some(Tuple), Some(Tuple)) => "the tuples differ in length, or in the type of a component",
+            (Some(Arrow(_)), Some(Arrow(_))) => "the functions differ in a parameter or in the result",
+            (Some(List), Some(List)) => "the lists have different types of element",
+            (Some(Arrow(_)), _) => "this is a function; it may be missing an argument",
+            (Some(Tuple), _) => {
+                "a list is written `[a; b]`, and a function of two parameters is called as `f a b`"
+            }
+            (_, Some(Tuple)) => "a function of a pair is called as `f (a, b)`",
+            (_, Some(List)) => "a list of one element is written `[x]`",
+            _ => "an annotation such as `(x : nat)` helps to find where the two types come from",
+        }
+    }
+}
+
+fn fault<T>(title: &str, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Checked<T> {
+    Err(Diagnostic::error(title, span, message).with_hint(hint).into())
+}

@@ -1,0 +1,196 @@
+//! Monomorphisation: one copy of each definition, local function and datatype for each type that it is used at.
+
+mod comparisons;
+mod terms;
+mod types;
+
+use std::ops::Range;
+
+use recurra_ir::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
+
+use self::terms::Copies;
+use self::types::TypeCopier;
+use crate::draft::{self, Draft, Member, unsupported};
+use crate::infer::Checked;
+use crate::limits::{MAX_COPIED_NODES, MAX_ERRORS};
+use crate::surface::Dialect;
+use crate::{BinderId, Body, Builder, Definition, DefinitionId, Program, Term, Type, TypeId};
+
+/// The program that has the groups `roots` at their most general types, and all that they use. With it comes
+/// the first definition of each root.
+pub(crate) fn monomorphise(
+    draft: &mut Draft,
+    roots: &[usize],
+) -> Result<(Program, Vec<DefinitionId>), Vec<Diagnostic>> {
+    let mut builder = Builder::new(draft.strategy);
+    builder.program.params.clone_from(&draft.params);
+    let mut copier = Copier {
+        types: TypeCopier::new(draft.types.count()),
+        binders: vec![BinderId(0); draft.locals.len()],
+        nodes_left: MAX_COPIED_NODES + draft.nodes.len(),
+        draft,
+        builder,
+        instances: Vec::new(),
+        known: FxHashMap::default(),
+        slots: Vec::new(),
+        current: 0,
+        families: FxHashMap::default(),
+        depth: 0,
+        errors: Vec::new(),
+    };
+    let opaque = copier.builder.ty(Type::Opaque);
+    let mut firsts = Vec::new();
+    for &group in roots {
+        let arguments = vec![opaque; copier.draft.groups[group].generic.len()];
+        firsts.push(copier.slot(Member { group, position: 0 }, arguments));
+    }
+    let root_count = copier.instances.len();
+    while copier.current < copier.instances.len() && copier.errors.len() < MAX_ERRORS {
+        copier.instance(copier.current < root_count);
+        copier.current += 1;
+    }
+    if let Err(fault) = copier.fill_datatypes() {
+        copier.errors.push(*fault);
+    }
+    if copier.errors.is_empty() {
+        copier.check_comparisons();
+    }
+    copier.errors.sort_by_key(|error| error.span);
+    copier.errors.dedup();
+    copier.errors.truncate(MAX_ERRORS);
+    if copier.errors.is_empty() { Ok(copier.finish(firsts)) } else { Err(copier.errors) }
+}
+
+struct Copier<'a> {
+    draft: &'a mut Draft,
+    builder: Builder,
+    types: TypeCopier,
+    /// The groups to copy, in the order that they were first needed.
+    instances: Vec<Instance>,
+    known: FxHashMap<(usize, Vec<TypeId>), usize>,
+    /// The definitions made so far, each with its group and its nodes. Until the end, a `Global` names a slot.
+    slots: Vec<(usize, Definition, Range<usize>)>,
+    /// The instance being copied.
+    current: usize,
+    /// The current copy of each of the draft's variables.
+    binders: Vec<BinderId>,
+    /// The copies that are wanted of each open polymorphic `let`, by the first variable of its family.
+    families: FxHashMap<u32, Copies>,
+    nodes_left: usize,
+    depth: usize,
+    errors: Vec<Diagnostic>,
+}
+
+/// A group at some types.
+struct Instance {
+    group: usize,
+    arguments: Vec<TypeId>,
+    first_slot: usize,
+}
+
+impl Copier<'_> {
+    /// The slot of a definition at these types. The copy is made later.
+    fn slot(&mut self, member: Member, arguments: Vec<TypeId>) -> DefinitionId {
+        let next = self
+            .instances
+            .last()
+            .map_or(0, |last| last.first_slot + self.draft.groups[last.group].definitions.len());
+        let first_slot =
+            *self.known.entry((member.group, arguments)).or_insert_with_key(|(group, arguments)| {
+                self.instances.push(Instance {
+                    group: *group,
+                    arguments: arguments.clone(),
+                    first_slot: next,
+                });
+                next
+            });
+        DefinitionId((first_slot + member.position) as u32)
+    }
+
+    /// Copies the current instance. Only a root's definitions are reported.
+    fn instance(&mut self, is_root: bool) {
+        let Instance { group, ref arguments, .. } = self.instances[self.current];
+        self.types.assign(&self.draft.groups[group].generic, arguments);
+        for position in 0..self.draft.groups[group].definitions.len() {
+            let draft::Definition { interface, ty, body } = &self.draft.groups[group].definitions[position];
+            let (mut interface, ty, body) = (interface.clone(), *ty, body.clone());
+            if !is_root {
+                (interface.hidden, interface.budget) = (true, None);
+            }
+            let (span, start) = (interface.span, self.builder.program.nodes.len());
+            // The size of this type was checked where the instance was asked for.
+            let ty = self.ty(ty, span).unwrap_or_else(|_| self.builder.ty(Type::Opaque));
+            let body = self.body(body, ty, span).unwrap_or_else(|fault| {
+                self.builder.program.nodes.truncate(start);
+                self.refuse(*fault, span)
+            });
+            self.slots.push((
+                group,
+                Definition { interface, ty, body },
+                start..self.builder.program.nodes.len(),
+            ));
+        }
+    }
+
+    fn body(&mut self, body: Body, ty: TypeId, span: Option<Span>) -> Checked<Body> {
+        Ok(match body {
+            Body::Term(node) => Body::Term(self.node(node)?),
+            Body::Assumed(node) => {
+                let potential = self.node(node)?;
+                if !self.builder.program.is_size_type(self.builder.program[potential].ty, ty) {
+                    let message = "this is used with a tuple or a function in place of a type variable";
+                    let fault =
+                        Diagnostic::error("assumption too general", span.unwrap_or_default(), message);
+                    return Err(fault.with_hint("write the type that it is used at").into());
+                }
+                Body::Assumed(potential)
+            }
+            unsupported @ Body::Unsupported { .. } => unsupported,
+        })
+    }
+
+    /// The body of a definition at `span` that has a fault, which in `.pcf` is an error.
+    fn refuse(&mut self, mut fault: Diagnostic, span: Option<Span>) -> Body {
+        if fault.span == Span::default() {
+            fault.span = span.unwrap_or_default();
+        }
+        if self.draft.dialect == Dialect::Pcf && (self.nodes_left > 0 || self.errors.is_empty()) {
+            self.errors.push(fault.clone());
+        }
+        unsupported(fault, span.is_some())
+    }
+
+    /// Counts nodes or fields against [`MAX_COPIED_NODES`].
+    fn spend(&mut self, count: usize, span: Option<Span>) -> Checked<()> {
+        self.nodes_left = self.nodes_left.saturating_sub(count);
+        if self.nodes_left > 0 {
+            return Ok(());
+        }
+        let message =
+            format!("copying polymorphic code for each of its types adds more than {MAX_COPIED_NODES} nodes");
+        let fault = Diagnostic::error("too many instances", span.unwrap_or_default(), message);
+        Err(fault.with_hint("each level uses the one before at several types; use fewer types").into())
+    }
+
+    /// Puts the definitions in source order, so that each follows those that it uses.
+    fn finish(self, mut roots: Vec<DefinitionId>) -> (Program, Vec<DefinitionId>) {
+        let mut slots: Vec<_> = self.slots.into_iter().enumerate().collect();
+        slots.sort_by_key(|(_, (group, ..))| *group);
+        let mut program = self.builder.finish();
+        let mut ids = vec![DefinitionId(0); slots.len()];
+        for (slot, (_, definition, _)) in slots {
+            ids[slot] = DefinitionId(program.definitions.len() as u32);
+            program.definitions.push(definition);
+        }
+        for node in &mut program.nodes {
+            if let Term::Global(slot) = &mut node.term {
+                *slot = ids[slot.index()];
+            }
+        }
+        for root in &mut roots {
+            *root = ids[root.index()];
+        }
+        (program, roots)
+    }
+}

@@ -1,0 +1,258 @@
+//! Cuts `.pcf` text into tokens, reading typeset symbols as the plain ones that they stand for.
+
+use recurra_ir::{Diagnostic, Span};
+
+use super::token::{Kind, Token};
+use crate::limits::{MAX_DIGITS, MAX_ERRORS, MAX_NESTING, MAX_TOKENS, too_deep};
+
+/// The tokens of `text`, the last of which is [`Kind::EndOfText`].
+pub(super) fn tokens(text: &str) -> Result<Vec<Token>, Vec<Diagnostic>> {
+    let mut lexer = Lexer { text, at: 0, start: 0 };
+    let (mut tokens, mut errors, mut depth) = (Vec::<Token>::new(), Vec::new(), 0_usize);
+    while errors.len() < MAX_ERRORS {
+        match lexer.token() {
+            Ok(Kind::EndOfText) => break,
+            Ok(kind) => {
+                depth =
+                    (depth + usize::from(kind.closer().is_some())).saturating_sub(kind.is_closer().into());
+                tokens.push(Token { kind, span: lexer.span() });
+            }
+            Err(error) => errors.push(error),
+        }
+        if depth > MAX_NESTING {
+            return Err(vec![too_deep(lexer.span())]);
+        }
+        if tokens.len() > MAX_TOKENS {
+            return Err(vec![
+                lexer.error("file too long", format!("the limit of {MAX_TOKENS} tokens ends here")),
+            ]);
+        }
+    }
+    let end = tokens.last().map_or(0, |last| last.span.end);
+    tokens.push(Token { kind: Kind::EndOfText, span: Span { start: end, end } });
+    if errors.is_empty() { Ok(tokens) } else { Err(errors) }
+}
+
+/// A token's text in plain spelling.
+pub(super) fn spelling(text: &str) -> String {
+    let mut spelled = String::with_capacity(text.len());
+    for character in text.chars() {
+        match typeset(character) {
+            Some(plain) => spelled.push_str(plain),
+            None => spelled.push(plain(character)),
+        }
+    }
+    spelled
+}
+
+/// The value of a superscript digit.
+pub(super) fn superscript(character: char) -> Option<usize> {
+    "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|digit| digit == character)
+}
+
+/// The ASCII character that a typeset one stands for.
+fn plain(character: char) -> char {
+    match character {
+        '×' | '·' | '⋅' | '∗' => '*',
+        '−' | '–' | '‐' | '‑' => '-',
+        '÷' | '∕' | '⁄' => '/',
+        '’' | '‘' | '′' => '\'',
+        '“' | '”' => '"',
+        '⟨' => '(',
+        '⟩' => ')',
+        '∣' => '|',
+        '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' => ' ',
+        other => other,
+    }
+}
+
+/// The word or symbol that one typeset character stands for.
+fn typeset(character: char) -> Option<&'static str> {
+    Some(match character {
+        'λ' | '𝜆' => "fun",
+        '→' | '⟶' | '↦' | '⇒' => "->",
+        '≤' | '⩽' | '≦' => "<=",
+        '≥' | '⩾' | '≧' => ">=",
+        '≠' => "<>",
+        '∧' => "&&",
+        '∨' => "||",
+        '¬' => "not",
+        '∷' => "::",
+        'ℕ' => "nat",
+        'ﬁ' => "fi",
+        'ﬂ' => "fl",
+        'ﬀ' => "ff",
+        'ﬃ' => "ffi",
+        'ﬄ' => "ffl",
+        _ => return None,
+    })
+}
+
+fn is_word(character: char) -> bool {
+    character.is_ascii_alphanumeric()
+        || matches!(character, '_' | '\'')
+        || (!character.is_ascii()
+            && character.is_alphanumeric()
+            && superscript(character).is_none()
+            && !matches!(typeset(character), Some("fun" | "nat")))
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    /// Where the current token starts.
+    start: usize,
+    at: usize,
+}
+
+impl Lexer<'_> {
+    fn token(&mut self) -> Result<Kind, Diagnostic> {
+        self.skip_blanks()?;
+        let Some(first) = self.next() else { return Ok(Kind::EndOfText) };
+        match first {
+            '0'..='9' => self.number(),
+            '"' => self.string(),
+            '\'' if self.peek().is_some_and(char::is_alphabetic) => {
+                self.eat_while(is_word);
+                Ok(Kind::TypeVariable)
+            }
+            '%' if self.peek().is_some_and(char::is_alphabetic) => {
+                self.eat_while(is_word);
+                Kind::spelled(&self.spelling()).ok_or_else(|| self.stray("%"))
+            }
+            _ if first != '\'' && is_word(first) => Ok(self.word(first)),
+            _ if superscript(first).is_some() => {
+                self.eat_while(|next| superscript(next).is_some());
+                Ok(Kind::Power)
+            }
+            _ => self.symbol(first),
+        }
+    }
+
+    fn skip_blanks(&mut self) -> Result<(), Diagnostic> {
+        loop {
+            self.eat_while(char::is_whitespace);
+            self.start = self.at;
+            if !self.eat("(*") {
+                return Ok(());
+            }
+            let (opening, mut depth) = (self.span(), 1);
+            while depth > 0 {
+                if self.eat("(*") {
+                    depth += 1;
+                } else if self.eat("*)") {
+                    depth -= 1;
+                } else if self.next().is_none() {
+                    return Err(Diagnostic::error("unclosed comment", opening, "this comment never ends")
+                        .with_hint("comments nest, so each `(*` needs its own `*)`"));
+                }
+            }
+        }
+    }
+
+    fn number(&mut self) -> Result<Kind, Diagnostic> {
+        self.eat_while(|next| next.is_ascii_digit() || next == '_');
+        let digits_end = self.at;
+        if digits_end - self.start > MAX_DIGITS {
+            return Err(self.error("number too large", format!("this has more than {MAX_DIGITS} digits")));
+        }
+        let hint = if self.eat(".") { "there are only whole numbers" } else { "write a product with `*`" };
+        self.eat_while(is_word);
+        if self.at > digits_end {
+            return Err(self.error("malformed number", "a number is made of decimal digits").with_hint(hint));
+        }
+        Ok(Kind::Number)
+    }
+
+    fn string(&mut self) -> Result<Kind, Diagnostic> {
+        self.eat_while(|next| next != '"' && next != '\n');
+        if self.eat("\"") {
+            Ok(Kind::Text)
+        } else {
+            Err(self.error("unclosed string", "this string does not end on its line").with_hint("add a `\"`"))
+        }
+    }
+
+    /// A keyword or a name. `x#2` is a name that differs from `x` and is shown as `x`.
+    fn word(&mut self, first: char) -> Kind {
+        self.eat_while(is_word);
+        if matches!(self.text.as_bytes()[self.at..], [b'#', b'0'..=b'9', ..]) {
+            self.at += 1;
+            self.eat_while(|next| next.is_ascii_digit());
+        }
+        let open = if first.is_uppercase() { Kind::Constructor } else { Kind::Name };
+        Kind::spelled(&self.spelling()).unwrap_or(open)
+    }
+
+    fn symbol(&mut self, first: char) -> Result<Kind, Diagnostic> {
+        if let Some(word) = typeset(first) {
+            return Ok(Kind::spelled(word).unwrap_or(Kind::Name));
+        }
+        self.at = self.start;
+        if !["[@@", ";;", "::", "->", "<>", "<=", ">=", "&&", "||", "==", "!=", "=>", "//", "|>"]
+            .iter()
+            .any(|symbol| symbol.starts_with(first) && self.eat(symbol))
+        {
+            self.next();
+        }
+        let symbol = self.spelling();
+        Kind::spelled(&symbol).ok_or_else(|| self.stray(&symbol))
+    }
+
+    fn stray(&self, symbol: &str) -> Diagnostic {
+        let hint = match symbol {
+            "==" => "equality is written `=`",
+            "!=" => "inequality is written `<>`",
+            "=>" => "the arrow is written `->`",
+            "%" => "the remainder is written `mod`",
+            "&" => "conjunction is written `&&`",
+            "!" => "negation is written `not`",
+            "\\" => "a function is written `fun x -> ...`",
+            "//" | "#" => "a comment is written `(* ... *)`",
+            "@" => "there is no built-in append; define it with `let rec`",
+            "^" => "there is no built-in power; define it with `let rec`",
+            "|>" => "write the function before its argument",
+            "{" | "}" => "a `.pcf` file has no records; use a tuple or a datatype",
+            _ => "remove it, or put it inside a comment",
+        };
+        let shown: String = symbol.chars().flat_map(char::escape_debug).collect();
+        let shown = if symbol.bytes().all(|byte| byte.is_ascii_graphic()) { symbol } else { &shown };
+        self.error("unknown symbol", format!("`{shown}` is not part of the language")).with_hint(hint)
+    }
+
+    fn peek(&self) -> Option<char> {
+        self.text[self.at..].chars().next().map(plain)
+    }
+
+    fn next(&mut self) -> Option<char> {
+        let character = self.text[self.at..].chars().next()?;
+        self.at += character.len_utf8();
+        Some(plain(character))
+    }
+
+    fn eat(&mut self, expected: &str) -> bool {
+        let before = self.at;
+        let found = expected.chars().all(|character| self.next() == Some(character));
+        if !found {
+            self.at = before;
+        }
+        found
+    }
+
+    fn eat_while(&mut self, wanted: impl Fn(char) -> bool) {
+        while self.peek().is_some_and(&wanted) {
+            self.next();
+        }
+    }
+
+    fn spelling(&self) -> String {
+        spelling(&self.text[self.start..self.at])
+    }
+
+    fn span(&self) -> Span {
+        Span::new(self.start, self.at)
+    }
+
+    fn error(&self, title: &str, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(title, self.span(), message)
+    }
+}

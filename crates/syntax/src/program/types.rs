@@ -1,0 +1,65 @@
+//! Questions about a program's types.
+
+use recurra_ir::{BaseType, deep};
+
+use super::{Program, Strategy, Type, TypeId};
+
+impl Type {
+    /// The types that this one is built from. A datatype's fields are not among them.
+    pub fn parts(&self) -> Vec<TypeId> {
+        match self {
+            Type::Base(_) | Type::Opaque | Type::Data(_) => Vec::new(),
+            Type::Tuple(parts) => parts.clone(),
+            Type::List(element) => vec![*element],
+            Type::Arrow(parameter, result) => vec![*parameter, *result],
+        }
+    }
+}
+
+impl Program {
+    /// For each type, whether its values can be compared: they hold no function, and by name no pair.
+    pub(crate) fn comparable_types(&self) -> Vec<bool> {
+        let mut wholes = vec![Vec::new(); self.types.len()];
+        let mut pending = Vec::new();
+        for (index, ty) in self.types.iter().enumerate() {
+            let mut parts = ty.parts();
+            match ty {
+                Type::Arrow(..) => pending.push(index),
+                Type::Tuple(_) if self.strategy == Strategy::Cbn => pending.push(index),
+                // An exception is compared far more often than it holds a function; a run checks what it meets.
+                Type::Data(datatype) if self.exn != Some(*datatype) => {
+                    parts.extend(
+                        self[*datatype].constructors.iter().flat_map(|constructor| &constructor.fields),
+                    );
+                }
+                _ => {}
+            }
+            parts.into_iter().for_each(|part| wholes[part.index()].push(index));
+        }
+        let mut comparable = vec![true; self.types.len()];
+        while let Some(index) = pending.pop() {
+            if std::mem::take(&mut comparable[index]) {
+                pending.extend(&wholes[index]);
+            }
+        }
+        comparable
+    }
+
+    /// Whether `size` is the size type of `ty`, as [`super::Body::Assumed`] defines it.
+    pub(crate) fn is_size_type(&self, size: TypeId, ty: TypeId) -> bool {
+        let is_nat = |ty: TypeId| self[ty] == Type::Base(BaseType::Nat);
+        deep(|| match (&self[ty], &self[size]) {
+            (Type::Tuple(parts), Type::Tuple(sizes)) => {
+                parts.len() == sizes.len()
+                    && sizes.iter().zip(parts).all(|(size, ty)| self.is_size_type(*size, *ty))
+            }
+            (Type::Arrow(parameter, result), Type::Arrow(size, outcome)) => {
+                self.is_size_type(*size, *parameter)
+                    && matches!(&self[*outcome], Type::Tuple(pair)
+                        if pair.len() == 2 && is_nat(pair[0]) && self.is_size_type(pair[1], *result))
+            }
+            (Type::Tuple(_) | Type::Arrow(..), _) => false,
+            _ => is_nat(size),
+        })
+    }
+}
