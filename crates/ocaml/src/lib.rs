@@ -1,1 +1,71 @@
-//! The OCaml front end of Recurra.
+//! The OCaml front end: reads `.ml` and `.raml` text into the typed IR of [`recurra_syntax`].
+//!
+//! The text is parsed with tree-sitter and lowered to the surface syntax that `.pcf` files share, after the
+//! parts of the prelude that it uses. Only a syntax error refuses a file. A definition that uses what the
+//! analysis does not cover becomes unsupported, and the rest stand.
+//!
+//! ```
+//! use recurra_syntax::Body;
+//!
+//! let text = "let total xs = List.fold_left ( + ) 0 xs\nlet counter = ref 0";
+//! let program = recurra_ocaml::compile(text).unwrap().program;
+//! let reported: Vec<_> = program.definitions.iter().filter(|it| !it.interface.hidden).collect();
+//! assert_eq!(reported[0].interface.signature, "int list -> int");
+//! assert!(matches!(reported[1].body, Body::Unsupported { .. }));
+//! ```
+
+mod builtin;
+mod lower;
+mod prelude;
+mod scope;
+mod source;
+mod tree;
+
+use recurra_ir::Diagnostic;
+use recurra_syntax::surface::{Dialect, Module};
+use recurra_syntax::{Call, CallError, Compiled};
+
+use lower::Lowerer;
+use prelude::PRELUDE;
+use tree::Tree;
+
+pub use lower::MAX_DEPTH;
+pub use source::{MAX_BRACKETS, MAX_SOURCE_BYTES};
+
+/// Reads an OCaml file into the typed IR.
+pub fn compile(text: &str) -> Result<Compiled, Vec<Diagnostic>> {
+    let (module, warnings) = link(lower_file(text).map_err(|error| vec![error])?);
+    let mut compiled = recurra_syntax::elaborate(&module)?;
+    add_warnings(&mut compiled, warnings);
+    Ok(compiled)
+}
+
+/// Reads an OCaml file, and an expression such as `sort [3; 1; 2]` that stands after its last line.
+pub fn compile_call(text: &str, call: &str) -> Result<Call, CallError> {
+    let mut lowerer = lower_file(text).map_err(|error| CallError::File(vec![error]))?;
+    let expression = Tree::parse(call).and_then(|tree| lowerer.call(tree.root()));
+    let expression = expression.map_err(|error| CallError::Call(vec![error]))?;
+    let (module, warnings) = link(lowerer);
+    let mut call = recurra_syntax::elaborate_call(&module, &expression)?;
+    add_warnings(&mut call.compiled, warnings);
+    Ok(call)
+}
+
+fn lower_file(text: &str) -> Result<Lowerer, Diagnostic> {
+    let tree = Tree::parse(text)?;
+    let mut lowerer = PRELUDE.lowerer();
+    lowerer.file(&tree);
+    Ok(lowerer)
+}
+
+/// The lowered items after the part of the prelude that they use, and the warnings.
+fn link(lowerer: Lowerer) -> (Module, Vec<Diagnostic>) {
+    let mut items = PRELUDE.items_for(&lowerer.mentions);
+    items.extend(lowerer.items);
+    (Module { dialect: Dialect::Ocaml, items, ..Module::default() }, lowerer.warnings)
+}
+
+fn add_warnings(compiled: &mut Compiled, warnings: Vec<Diagnostic>) {
+    compiled.warnings.extend(warnings);
+    compiled.warnings.sort_by_key(|warning| warning.span);
+}

@@ -1,0 +1,130 @@
+//! Top-level values. A refusal anywhere in a definition stops here, and makes just that one unsupported.
+
+use recurra_ir::{Budget, Span};
+use recurra_syntax::surface::{Binding, Expr, ExprKind, ItemKind, Pattern, PatternKind};
+
+use super::pattern::{Renaming, variables};
+use super::{Lowered, Lowerer, Refusal, constant, part, refuse};
+use crate::builtin;
+use crate::scope::{Entity, Space};
+use crate::tree::Node;
+
+impl Lowerer {
+    pub(super) fn value_definition(&mut self, item: Node) -> Lowered<()> {
+        let recursive = item.child("rec").is_some();
+        let mut renaming = Renaming::default();
+        let mut defined = Vec::new();
+        for binding in item.all("let_binding") {
+            let mut names: Vec<&str> =
+                variables(part(binding, "pattern")?).into_iter().map(Node::name).collect();
+            names.retain(|name| {
+                !renaming.contains_key(name)
+                    && renaming.insert(name, self.flat_name(Space::Value, name)).is_none()
+            });
+            // `let () = ...` defines nothing, and nothing runs it.
+            if !names.is_empty() {
+                defined.push((binding, names));
+            }
+        }
+        if recursive {
+            self.export_values(&renaming);
+        }
+        let mut bindings = Vec::new();
+        for (node, names) in defined {
+            self.carriers.clear();
+            let budget = self.budget(node);
+            let lowered = part(node, "pattern").and_then(|pattern| self.pattern(pattern, &renaming));
+            match lowered.and_then(|pattern| self.binding(node, pattern, true)) {
+                Ok(binding) => bindings.push(Binding { budget, ..binding }),
+                Err(refusal) => {
+                    for flat in names.iter().map(|name| &renaming[name]) {
+                        let binding = definition(flat, refusal.expression(), node.span());
+                        bindings.push(Binding { budget: budget.clone(), ..binding });
+                        self.refused.insert(flat.clone(), refusal.cause().to_owned());
+                    }
+                }
+            }
+        }
+        if !recursive {
+            self.export_values(&renaming);
+        }
+        if !bindings.is_empty() {
+            self.emit(ItemKind::Let { recursive, bindings });
+        }
+        Ok(())
+    }
+
+    /// An `external` is reported like any value. Its uses are expanded if it names a known primitive.
+    pub(super) fn external(&mut self, item: Node) -> Lowered<()> {
+        let children = item.children();
+        let name =
+            children.iter().find(|child| child.kind() != "attribute_id").map_or("", |name| name.name());
+        let primitive = item.child("string").map_or("", |string| string.text().trim_matches('"'));
+        let side = |field| item.field("type").and_then(|ty| ty.field(field)).map_or("", Node::text);
+        let meaning = builtin::external(primitive, side("domain"), side("codomain"));
+        let flat = self.flat_name(Space::Value, name);
+        if !self.hidden {
+            let value = match &meaning {
+                Some(entity) => self.value(entity.clone(), item),
+                None => refuse(item, format!("external code is not supported (`{primitive}`)")),
+            };
+            let value = value.and_then(|value| self.annotate(value, item));
+            let value = value.unwrap_or_else(|refusal| {
+                self.refused.insert(flat.clone(), refusal.reason.clone());
+                refusal.expression()
+            });
+            let binding = Binding { budget: self.budget(item), ..definition(&flat, value, item.span()) };
+            self.emit(ItemKind::Let { recursive: false, bindings: vec![binding] });
+        }
+        self.export(Space::Value, name, meaning.unwrap_or(Entity::Flat(flat)));
+        Ok(())
+    }
+
+    /// A class is reported as an unsupported value that nothing can name.
+    pub(super) fn class_definition(&mut self, item: Node) {
+        for name in item.all("class_binding").into_iter().filter_map(|binding| binding.child("class_name")) {
+            let refusal = Refusal { span: name.span(), reason: "objects are not supported".into() };
+            let flat = format!("{}{}#class", self.path, name.text());
+            let bindings = vec![definition(&flat, refusal.expression(), item.span())];
+            self.emit(ItemKind::Let { recursive: false, bindings });
+        }
+    }
+
+    fn export_values(&mut self, renaming: &Renaming) {
+        for (name, flat) in renaming {
+            self.export(Space::Value, name, Entity::Flat(flat.clone()));
+        }
+    }
+
+    /// The `[@@cost "..."]` on a definition. Without quotes, the payload is taken as written.
+    fn budget(&mut self, definition: Node) -> Option<Budget> {
+        let is_cost =
+            |attribute: &Node| attribute.child("attribute_id").is_some_and(|id| id.text() == "cost");
+        let attribute = definition.all("item_attribute").into_iter().find(is_cost)?;
+        let payload = attribute.child("attribute_payload");
+        let quoted = payload.and_then(|payload| payload.child("expression_item")?.children().pop());
+        let text = match quoted.map(Node::bare).and_then(constant::constant) {
+            Some(Ok(recurra_ir::Literal::String(bytes))) => String::from_utf8_lossy(&bytes).into_owned(),
+            _ => payload.map_or("", Node::text).to_owned(),
+        };
+        self.budgets.insert(attribute.span().start);
+        Some(Budget { text, span: attribute.span() })
+    }
+}
+
+/// What separates an unsupported definition that is used from the first cause of all.
+pub(super) const BECAUSE: &str = ", which is unsupported: ";
+
+impl Refusal {
+    fn cause(&self) -> &str {
+        self.reason.split_once(BECAUSE).map_or(&self.reason, |(_, cause)| cause)
+    }
+
+    fn expression(&self) -> Expr {
+        Expr::new(ExprKind::Unsupported(self.reason.clone()), self.span)
+    }
+}
+
+fn definition(flat: &str, value: Expr, span: Span) -> Binding {
+    Binding { pattern: Pattern::new(PatternKind::Var(flat.to_owned()), span), value, span, budget: None }
+}

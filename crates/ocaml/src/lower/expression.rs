@@ -1,0 +1,179 @@
+//! Expressions, by their kind of node.
+
+use recurra_ir::Literal;
+use recurra_syntax::surface::{Expr, ExprKind};
+
+use super::apply::Argument;
+use super::constant::{constant, number};
+use super::pattern::record_qualifier;
+use super::{Lowered, Lowerer, first, part, raise, unsupported};
+use crate::scope::{Entity, Space};
+use crate::tree::Node;
+
+impl Lowerer {
+    pub(super) fn expr(&mut self, node: Node) -> Lowered<Expr> {
+        let node = node.bare();
+        // Each arm is a call, so that a level of nesting takes little stack.
+        self.nested(node, |this| match node.kind() {
+            "application_expression" | "infix_expression" | "prefix_expression" | "hash_expression" => {
+                this.application(node, Vec::new())
+            }
+            "let_expression" => this.scoped(|this| this.let_expression(node)),
+            "local_open_expression" => this.scoped(|this| this.local_open(node)),
+            "fun_expression" => this.function(node),
+            "sign_expression" => this.signed(node),
+            "constructor_path" => this.construct(node, None, node),
+            "tuple_expression" => this.compound(&node.children(), node.span(), ExprKind::Tuple),
+            "list_expression" | "empty_list" => this.compound(&node.children(), node.span(), ExprKind::List),
+            "cons_expression" => this.compound(&node.children(), node.span(), cons),
+            "record_expression" => this.record(node),
+            "sequence_expression" => this.sequence(node),
+            "typed_expression" => this.expr(part(node, "expression")?).and_then(|it| this.annotate(it, node)),
+            "string_get_expression" => this.string_get(node),
+            _ if is_name(node) => this.entity(node).and_then(|entity| this.value(entity, node)),
+            _ => this.expr_kind(node).map(|kind| Expr::new(kind, node.span())),
+        })
+    }
+
+    /// Adds the type that `holder` writes after the expression, if any.
+    pub(super) fn annotate(&mut self, expr: Expr, holder: Node) -> Lowered<Expr> {
+        let Some(ty) = holder.field("type") else { return Ok(expr) };
+        let span = expr.span;
+        Ok(Expr::new(ExprKind::Annotated(expr, self.type_expr(ty)?), span))
+    }
+
+    /// A constructor and its argument, which together are `whole`.
+    pub(super) fn construct(&mut self, path: Node, argument: Option<Node>, whole: Node) -> Lowered<Expr> {
+        let (argument, span) = (argument.map(Node::bare), whole.span());
+        let name = self.member(Space::Constructor, path.qualifier(), path)?;
+        self.carried += usize::from(self.carriers.contains(path.name()));
+        match argument {
+            Some(tuple) if tuple.kind() == "tuple_expression" => {
+                self.compound(&tuple.children(), span, |fields| match fields.len() {
+                    2 if name.text == "::" => cons(fields),
+                    _ => ExprKind::Construct(name, Some(Expr::new(ExprKind::Tuple(fields), tuple.span()))),
+                })
+            }
+            _ => {
+                let argument = argument.map(|argument| self.expr(argument)).transpose()?;
+                Ok(Expr::new(ExprKind::Construct(name, argument), span))
+            }
+        }
+    }
+
+    fn expr_kind(&mut self, node: Node) -> Lowered<ExprKind> {
+        if let Some(literal) = constant(node) {
+            return literal.map(ExprKind::Literal);
+        }
+        let unit = || Expr::new(ExprKind::Literal(Literal::Unit), node.span());
+        Ok(match node.kind() {
+            "if_expression" => {
+                let condition = self.expr(part(node, "condition")?)?;
+                let mut branch = |kind| match node.child(kind) {
+                    Some(clause) => self.expr(part(clause, "expression")?),
+                    None => Ok(unit()),
+                };
+                ExprKind::If(condition, branch("then_clause")?, branch("else_clause")?)
+            }
+            "match_expression" if node.child("match_operator").is_none() => self.match_expression(node)?,
+            "function_expression" => {
+                let work = self.work;
+                let cases = self.cases(node)?;
+                self.work = work;
+                ExprKind::Function(cases)
+            }
+            "try_expression" => ExprKind::Try(self.expr(part(node, "expression")?)?, self.cases(node)?),
+            "assert_expression" => {
+                let condition = part(node, "expression")?.bare();
+                self.work += 1;
+                match condition.text() {
+                    "false" => std::mem::take(&mut *assert_failure(node).kind),
+                    _ => ExprKind::If(self.expr(condition)?, unit(), assert_failure(node)),
+                }
+            }
+            "field_get_expression" => {
+                let (record, path) = (self.expr(part(node, "record")?)?, part(node, "field")?);
+                ExprKind::Field(record, self.field_to_read(path.qualifier(), path)?)
+            }
+            _ => return unsupported(node),
+        })
+    }
+
+    fn local_open(&mut self, node: Node) -> Lowered<Expr> {
+        let members = self.module_at(first(node)?)?;
+        self.scope.open(members);
+        self.expr(part(node, "expression")?)
+    }
+
+    /// `-x` applies `~-`, unless `x` is a number.
+    fn signed(&mut self, node: Node) -> Lowered<Expr> {
+        let (sign, operand) = (part(node, "operator")?, part(node, "expression")?.bare());
+        if operand.kind() == "number" {
+            let text = format!("{}{}", sign.text().trim_end_matches('.'), operand.text());
+            return Ok(Expr::new(ExprKind::Literal(number(node, &text)?), node.span()));
+        }
+        self.apply(sign, vec![Argument::plain(operand)], node)
+    }
+
+    fn record(&mut self, node: Node) -> Lowered<Expr> {
+        let qualifier = record_qualifier(node);
+        let (mut names, mut operands) = (Vec::new(), Vec::new());
+        for field in node.all("field_expression") {
+            let path = first(field)?;
+            names.push(self.member(Space::Field, qualifier, path)?);
+            operands.push(self.operand(|this| {
+                let value = this.expr(field.field("body").unwrap_or(path))?;
+                this.annotate(value, field)
+            })?);
+        }
+        // The record that is copied is computed first.
+        operands.extend(self.operands(node.field("record").as_slice())?);
+        let eager = names.len();
+        self.right_to_left(operands, eager, node.span(), |_, mut values| {
+            let base = values.split_off(eager).pop();
+            Ok(ExprKind::Record { base, fields: names.into_iter().zip(values).collect() })
+        })
+    }
+
+    fn sequence(&mut self, node: Node) -> Lowered<Expr> {
+        let steps = node.children().into_iter().filter(|step| step.kind() != "attribute_id");
+        let steps = steps.map(|step| self.expr(step)).collect::<Lowered<Vec<_>>>()?;
+        let whole = steps.into_iter().rev().reduce(|rest, step| {
+            let span = step.span.cover(rest.span);
+            Expr::new(ExprKind::Sequence(step, rest), span)
+        });
+        whole.map_or_else(|| unsupported(node), Ok)
+    }
+
+    /// `s.[i]` is `String.get s i`.
+    fn string_get(&mut self, node: Node) -> Lowered<Expr> {
+        if node.child("indexing_operator_path").is_some() {
+            return unsupported(node);
+        }
+        let get = match self.scope.get(Space::Module, "String") {
+            Some(Entity::Module(members)) => members.get(Space::Value, "get").cloned(),
+            _ => None,
+        };
+        let Some(get) = get else { return unsupported(node) };
+        let arguments = [part(node, "sequence")?, part(node, "index")?].map(Argument::plain);
+        self.apply_entity(get, node, arguments.into(), node)
+    }
+}
+
+/// Whether the node names a value: a path, an operator, or a field or label that stands for its variable.
+pub(super) fn is_name(node: Node) -> bool {
+    matches!(node.kind(), "value_path" | "value_name" | "field_path" | "label_name")
+        || node.kind().ends_with("_operator")
+}
+
+fn cons(mut parts: Vec<Expr>) -> ExprKind {
+    ExprKind::Cons(parts.remove(0), parts.remove(0))
+}
+
+/// Raises `Assert_failure ("", line, column)`. The front end does not know the file's name.
+fn assert_failure(node: Node) -> Expr {
+    let span = node.span();
+    let [line, column] = node.position().map(|count| Literal::Int((count as i64).into()));
+    let place = [Literal::String(Vec::new()), line, column].map(|it| Expr::new(ExprKind::Literal(it), span));
+    raise("Assert_failure", Some(Expr::new(ExprKind::Tuple(place.into()), span)), span)
+}

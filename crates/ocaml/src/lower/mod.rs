@@ -1,0 +1,242 @@
+//! Lowers the concrete tree to the surface syntax: resolves names, expands builtins and fixes the order of
+//! evaluation. Types, labels and match compilation are left to `recurra_syntax`.
+
+mod apply;
+mod constant;
+mod definition;
+mod expand;
+mod expression;
+mod function;
+mod module;
+mod order;
+mod pattern;
+mod types;
+
+use std::sync::Arc;
+
+use recurra_ir::{Diagnostic, Span, deep};
+use recurra_syntax::surface::{Case, Expr, ExprKind, Item, ItemKind, Name, Pattern, PatternKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::builtin;
+use crate::scope::{Entity, Members, Scope, Space, Table};
+use crate::tree::{Node, Tree};
+
+/// How deeply expressions, patterns, types and modules may nest before the definition is unsupported.
+pub const MAX_DEPTH: usize = 20_000;
+
+/// The state of lowering one file.
+#[derive(Default)]
+pub(crate) struct Lowerer {
+    pub items: Vec<Item>,
+    pub mentions: Vec<Mention>,
+    pub warnings: Vec<Diagnostic>,
+    /// How many declarations have asked for each flat name.
+    pub taken: Table<usize>,
+    /// Whether this is the prelude.
+    hidden: bool,
+    scope: Scope,
+    /// The path of the module being lowered, with a dot after each name.
+    path: String,
+    /// What that module exports so far.
+    exports: Members,
+    /// Why each unsupported value is so, by its flat name.
+    refused: FxHashMap<String, String>,
+    /// The names of the fields that some record declares `mutable`.
+    mutable_fields: FxHashSet<String>,
+    /// Where the `cost` attributes that became budgets start.
+    budgets: FxHashSet<u32>,
+    /// The local exceptions, and the local variables whose values may raise one.
+    carriers: FxHashSet<String>,
+    /// Counts the mentions of carriers, so that comparing two readings tells whether code has one.
+    carried: usize,
+    /// Counts likewise the expressions that may raise, loop or tick.
+    work: usize,
+    temporaries: usize,
+    depth: usize,
+}
+
+/// A use of a module's value.
+pub(crate) struct Mention {
+    pub flat: String,
+    /// The index of the item that uses it.
+    pub item: usize,
+}
+
+/// Why a definition is unsupported, and where.
+struct Refusal {
+    span: Span,
+    reason: String,
+}
+
+type Lowered<T> = Result<T, Refusal>;
+
+impl Lowerer {
+    pub fn for_prelude() -> Lowerer {
+        Lowerer { hidden: true, ..Lowerer::default() }
+    }
+
+    /// A lowerer that sees `library`, whose flat names are `taken`.
+    pub fn after(library: Arc<Members>, taken: Table<usize>) -> Lowerer {
+        let mut lowerer = Lowerer { taken, ..Lowerer::default() };
+        lowerer.scope.open(library);
+        lowerer
+    }
+
+    /// Lowers a file and returns what it exports. Its names stay in scope.
+    pub fn file(&mut self, tree: &Tree) -> Members {
+        self.structure(tree.root());
+        for span in tree.source.budgets.iter().filter(|span| !self.budgets.contains(&span.start)) {
+            let warning =
+                Diagnostic::warning("budget ignored", *span, "nothing checks a budget in this place");
+            self.warnings.push(warning.with_hint("write `[@@cost \"...\"]` after a top-level definition"));
+        }
+        std::mem::take(&mut self.exports)
+    }
+
+    /// Lowers a text that holds one expression.
+    pub fn call(&mut self, root: Node) -> Result<Expr, Diagnostic> {
+        let lowered = match root.children()[..] {
+            [item] if item.kind() == "expression_item" => first(item).and_then(|node| self.outer_call(node)),
+            _ => return Err(Diagnostic::error("syntax error", root.span(), "a call is one expression")),
+        };
+        lowered.map_err(|refusal| Diagnostic::error("cannot run this call", refusal.span, refusal.reason))
+    }
+
+    fn emit(&mut self, kind: ItemKind) {
+        self.items.push(Item { kind, hidden: self.hidden });
+    }
+
+    /// Runs `step` one level deeper.
+    fn nested<T>(&mut self, node: Node, step: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+        if self.depth == MAX_DEPTH {
+            return refuse(node, format!("the code is nested more than {MAX_DEPTH} levels deep"));
+        }
+        self.depth += 1;
+        let result = deep(|| step(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// Runs `step`, and then forgets the names that it bound.
+    fn scoped<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.scope.mark();
+        let result = step(self);
+        self.scope.leave(mark);
+        result
+    }
+
+    /// A flat name for a new declaration of `name` in the present module.
+    fn flat_name(&mut self, space: Space, name: &str) -> String {
+        // A local variable must not capture `Stdlib.max`, so the prelude's values all have a path.
+        let in_stdlib = self.hidden && self.path.is_empty() && space == Space::Value;
+        let flat = format!("{}{name}", if in_stdlib { "Stdlib." } else { &self.path });
+        let count = self.taken.get(space, &flat).map_or(1, |count| count + 1);
+        self.taken.insert(space, &flat, count);
+        if count == 1 { flat } else { format!("{flat}#{count}") }
+    }
+
+    /// Makes `name` a member of the present module.
+    fn export(&mut self, space: Space, name: &str, entity: Entity) {
+        self.exports.insert(space, name, entity.clone());
+        self.scope.bind(space, name, entity);
+    }
+
+    /// What `name` means in the module `qualifier`, or here.
+    fn find(&mut self, space: Space, qualifier: Option<Node>, name: &str) -> Lowered<Option<Entity>> {
+        Ok(match qualifier {
+            Some(path) => self.module_at(path)?.get(space, name).cloned(),
+            None => self.scope.get(space, name).cloned(),
+        })
+    }
+
+    fn module_at(&mut self, path: Node) -> Lowered<Arc<Members>> {
+        let found = self.nested(path, |this| this.find(Space::Module, path.qualifier(), path.name()))?;
+        match found {
+            Some(Entity::Module(members)) => Ok(members),
+            Some(Entity::Unknown(reason)) => refuse(path, reason),
+            _ => refuse(path, builtin::missing_module(path.name())),
+        }
+    }
+
+    /// The flat name of a constructor or field. One that is not in scope may still be found by its type.
+    fn member(&mut self, space: Space, qualifier: Option<Node>, path: Node) -> Lowered<Name> {
+        let text = match self.find(space, qualifier, path.name())? {
+            Some(Entity::Flat(flat)) => flat,
+            Some(Entity::Unknown(reason)) => return refuse(path, reason),
+            _ if path.qualifier().is_some() => return refuse(path, builtin::missing_value(path.text())),
+            _ => path.name().to_owned(),
+        };
+        Ok(Name { text, span: path.span() })
+    }
+
+    /// The flat name of a field that is read. Code that this one calls could change a mutable field.
+    fn field_to_read(&mut self, qualifier: Option<Node>, path: Node) -> Lowered<Name> {
+        if self.mutable_fields.contains(path.name()) {
+            return refuse(path, format!("mutable fields are not supported (`{}`)", path.name()));
+        }
+        self.member(Space::Field, qualifier, path)
+    }
+
+    /// A variable that no source text can name, as a pattern and as an expression.
+    fn temporary(&mut self, span: Span) -> (Pattern, Expr) {
+        self.temporaries += 1;
+        let name = format!("value#{}", self.temporaries);
+        (Pattern::new(PatternKind::Var(name.clone()), span), Expr::new(ExprKind::Var(name), span))
+    }
+}
+
+fn refuse<T>(node: Node, reason: impl Into<String>) -> Lowered<T> {
+    Err(Refusal { span: node.span(), reason: reason.into() })
+}
+
+/// Refuses a kind of syntax that has no lowering.
+fn unsupported<T>(node: Node) -> Lowered<T> {
+    let feature = match node.kind() {
+        "while_expression" | "for_expression" => "loops",
+        "array_expression" | "array_get_expression" | "array_pattern" | "bigarray_get_expression" => "arrays",
+        "set_expression" => "assignments",
+        "lazy_expression" | "lazy_pattern" => "lazy values",
+        "object_expression" | "object_copy_expression" | "new_expression" | "method_invocation" => "objects",
+        "tag" | "tag_pattern" | "polymorphic_variant_pattern" => "polymorphic variants",
+        "package_expression" | "package_pattern" | "packed_module" => "first-class modules",
+        "functor" | "module_application" => "functors",
+        "extension" | "quoted_extension" => "extension nodes",
+        "effect_pattern" => "effect handlers",
+        other => return refuse(node, format!("this {} is not supported", other.replace('_', " "))),
+    };
+    refuse(node, format!("{feature} are not supported"))
+}
+
+/// The child labelled `field`, which the forms that have a lowering all have.
+fn part<'a>(node: Node<'a>, field: &str) -> Lowered<Node<'a>> {
+    node.field(field).map_or_else(|| unsupported(node), Ok)
+}
+
+/// The first child, likewise.
+fn first(node: Node) -> Lowered<Node> {
+    node.children().first().map_or_else(|| unsupported(node), |child| Ok(*child))
+}
+
+fn case(pattern: Pattern, body: Expr) -> Case {
+    Case { pattern, guard: None, body }
+}
+
+/// `match value with pattern -> body`, which names a value at no cost.
+fn naming(pattern: Pattern, value: Expr, body: Expr) -> Expr {
+    let span = body.span;
+    Expr::new(ExprKind::Match(value, vec![case(pattern, body)]), span)
+}
+
+/// One of the prelude's constructors, whose flat names are their own.
+fn standard(constructor: &str, span: Span) -> Name {
+    Name { text: constructor.to_owned(), span }
+}
+
+/// Raises one of the prelude's exceptions.
+fn raise(exception: &str, argument: Option<Expr>, span: Span) -> Expr {
+    Expr::new(
+        ExprKind::Raise(Expr::new(ExprKind::Construct(standard(exception, span), argument), span)),
+        span,
+    )
+}

@@ -1,0 +1,125 @@
+//! What each name means at a point of the file.
+//!
+//! The surface syntax has no modules, so each declaration gets a flat name there, such as `Queue.push`. A
+//! flat name that is already taken gets a tag, as in `Queue.push#2`, since an alias may still reach the first.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::builtin::Builtin;
+
+/// OCaml's kinds of name. One spelling may mean something different in each.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Space {
+    Value,
+    Constructor,
+    Field,
+    Type,
+    Module,
+    Signature,
+}
+
+/// What a name stands for.
+#[derive(Clone)]
+pub(crate) enum Entity {
+    /// A declaration, by its flat name.
+    Flat(String),
+    /// A local variable, which keeps its name.
+    Local,
+    /// An `external` that the lowering expands in place.
+    Builtin(Builtin),
+    /// The `a` of `(type a)`.
+    TypeVariable,
+    /// A module, or a signature, of whose members only the names count.
+    Module(Arc<Members>),
+    /// Something that cannot be used, and why.
+    Unknown(String),
+}
+
+/// A table with an entry for each name in each space.
+#[derive(Clone)]
+pub(crate) struct Table<T>([FxHashMap<String, T>; Space::ALL.len()]);
+
+/// What a module exports.
+pub(crate) type Members = Table<Entity>;
+
+/// The names in scope. Binding, opening and leaving take constant time.
+#[derive(Default)]
+pub(crate) struct Scope {
+    /// Each name's meanings, innermost last, with their positions in `log`.
+    bound: Table<Vec<(usize, Entity)>>,
+    /// The open modules, innermost last, with their positions in `log`.
+    opened: Vec<(usize, Arc<Members>)>,
+    /// Each name bound so far, or `None` for a module opened.
+    log: Vec<Option<(Space, String)>>,
+}
+
+impl Space {
+    const ALL: [Space; 6] =
+        [Space::Value, Space::Constructor, Space::Field, Space::Type, Space::Module, Space::Signature];
+}
+
+impl<T> Table<T> {
+    pub fn get(&self, space: Space, name: &str) -> Option<&T> {
+        self.0[space as usize].get(name)
+    }
+
+    pub fn insert(&mut self, space: Space, name: &str, entry: T) {
+        self.0[space as usize].insert(name.to_owned(), entry);
+    }
+
+    /// The entries, in no particular order.
+    pub fn entries(&self) -> impl Iterator<Item = (Space, &str, &T)> {
+        let spaces = Space::ALL.into_iter().zip(&self.0);
+        spaces.flat_map(|(space, table)| table.iter().map(move |(name, entry)| (space, name.as_str(), entry)))
+    }
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Table<T> {
+        Table(Default::default())
+    }
+}
+
+impl<T> Drop for Table<T> {
+    fn drop(&mut self) {
+        recurra_ir::deep(|| self.0.iter_mut().for_each(FxHashMap::clear));
+    }
+}
+
+impl Scope {
+    pub fn get(&self, space: Space, name: &str) -> Option<&Entity> {
+        let bound = self.bound.get(space, name).and_then(|meanings| meanings.last());
+        let newer = self.opened.iter().rev().take_while(|(at, _)| bound.is_none_or(|(since, _)| at > since));
+        newer
+            .filter_map(|(_, members)| members.get(space, name))
+            .chain(bound.map(|(_, entity)| entity))
+            .next()
+    }
+
+    pub fn bind(&mut self, space: Space, name: &str, entity: Entity) {
+        self.bound.0[space as usize].entry(name.to_owned()).or_default().push((self.log.len(), entity));
+        self.log.push(Some((space, name.to_owned())));
+    }
+
+    pub fn open(&mut self, members: Arc<Members>) {
+        self.opened.push((self.log.len(), members));
+        self.log.push(None);
+    }
+
+    /// The present point, for [`Scope::leave`].
+    pub fn mark(&self) -> usize {
+        self.log.len()
+    }
+
+    /// Forgets all that was bound or opened since `mark`.
+    pub fn leave(&mut self, mark: usize) {
+        for entry in self.log.drain(mark..) {
+            match entry {
+                Some((space, name)) => drop(self.bound.0[space as usize].get_mut(&name).and_then(Vec::pop)),
+                None => drop(self.opened.pop()),
+            }
+        }
+    }
+}

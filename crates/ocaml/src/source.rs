@@ -1,0 +1,225 @@
+//! Prepares text for the parser, in one pass that knows OCaml's comments and strings.
+//!
+//! Comments are blanked, because the parser's scanner recurses on nested ones and accepts an unclosed one.
+//! Symbols pasted from typeset text become what they stand for. Spans always refer to the text as given.
+
+use recurra_ir::{Diagnostic, Span};
+
+/// The most bytes that an OCaml file may have.
+pub const MAX_SOURCE_BYTES: usize = 4 << 20;
+
+/// The most brackets that may be open at once.
+pub const MAX_BRACKETS: usize = 10_000;
+
+/// Text that is ready for the parser.
+#[derive(Default)]
+pub(crate) struct Source {
+    pub text: String,
+    /// Where each attribute named `cost` starts.
+    pub budgets: Vec<Span>,
+    /// After each replacement, the offsets that correspond in this text and in the original.
+    shifts: Vec<(usize, usize)>,
+}
+
+impl Source {
+    pub fn new(original: &str) -> Result<Source, Diagnostic> {
+        if original.len() > MAX_SOURCE_BYTES {
+            let message = format!("an OCaml file may have at most {} MiB", MAX_SOURCE_BYTES >> 20);
+            return Err(Diagnostic::error("file too large", Span::default(), message));
+        }
+        let mut scanner =
+            Scanner { original, at: 0, open: Vec::new(), lambda: false, out: Source::default() };
+        while let Some(next) = scanner.rest().chars().next() {
+            scanner.token(next)?;
+        }
+        match scanner.open.pop() {
+            Some(at) => Err(syntax_error(at, 1, format!("this `{}` is never closed", &original[at..=at]))),
+            None => Ok(scanner.out),
+        }
+    }
+
+    /// The place in the original of these bytes of the prepared text.
+    pub fn span(&self, start: usize, end: usize) -> Span {
+        let original = |offset: usize| {
+            let passed = &self.shifts[..self.shifts.partition_point(|&(here, _)| here <= offset)];
+            passed.last().map_or(offset, |(here, there)| there + (offset - here))
+        };
+        Span::new(original(start), original(end).max(original(start)))
+    }
+}
+
+struct Scanner<'a> {
+    original: &'a str,
+    at: usize,
+    /// Where each open bracket stands.
+    open: Vec<usize>,
+    /// Whether a `λ` still waits for its dot or arrow.
+    lambda: bool,
+    out: Source,
+}
+
+impl<'a> Scanner<'a> {
+    fn rest(&self) -> &'a str {
+        &self.original[self.at..]
+    }
+
+    fn token(&mut self, next: char) -> Result<(), Diagnostic> {
+        let rest = self.rest();
+        if rest.starts_with("(*") {
+            return self.comment();
+        }
+        let word = word_length(rest);
+        if word > 0 && rest[word..].starts_with('²') {
+            self.replace(word + '²'.len_utf8(), &format!("({0} * {0})", &rest[..word]));
+        } else if let Some(length) = self.opaque_length()? {
+            self.copy(length);
+        } else if let Some((inside, _)) = rest.strip_prefix('“').and_then(|rest| rest.split_once(['”', '“']))
+        {
+            self.replace(inside.len() + 2 * '“'.len_utf8(), &format!("\"{inside}\""));
+        } else if let Some(plain) = pasted(next).or((self.lambda && next == '.').then_some(" -> ")) {
+            self.lambda = next == 'λ' || (self.lambda && !plain.contains("->"));
+            self.replace(next.len_utf8(), plain);
+        } else {
+            self.lambda &= !rest.starts_with("->");
+            self.bracket(next)?;
+            self.copy(next.len_utf8());
+        }
+        Ok(())
+    }
+
+    fn bracket(&mut self, next: char) -> Result<(), Diagnostic> {
+        match next {
+            '(' | '[' | '{' if self.open.len() == MAX_BRACKETS => {
+                let message = format!("more than {MAX_BRACKETS} brackets are open here");
+                return Err(Diagnostic::error("nested too deeply", Span::new(self.at, self.at + 1), message));
+            }
+            '(' | '[' | '{' => self.open.push(self.at),
+            ')' | ']' | '}' => {
+                let opener = self.open.pop();
+                let opener = opener
+                    .ok_or_else(|| syntax_error(self.at, 1, format!("this `{next}` closes nothing")))?;
+                let symbol = &self.original[opener..=opener];
+                if !matches!((symbol, next), ("(", ')') | ("[", ']') | ("{", '}')) {
+                    return Err(syntax_error(opener, 1, format!("this `{symbol}` is closed by a `{next}`")));
+                }
+            }
+            _ => {}
+        }
+        if let Some(attribute) = self.rest().strip_prefix("[@") {
+            let name = attribute.trim_start_matches('@').trim_start();
+            if &name[..word_length(name)] == "cost" {
+                self.out.budgets.push(Span::new(self.at, self.original.len() - name.len() + "cost".len()));
+            }
+        }
+        Ok(())
+    }
+
+    fn comment(&mut self) -> Result<(), Diagnostic> {
+        let start = self.at;
+        let mut depth = 0_usize;
+        while let Some(next) = self.rest().chars().next() {
+            if self.rest().starts_with("(*") {
+                depth += 1;
+                self.at += 2;
+            } else if self.rest().starts_with("*)") {
+                depth -= 1;
+                self.at += 2;
+            } else {
+                self.at += self.opaque_length()?.unwrap_or(next.len_utf8());
+            }
+            if depth == 0 {
+                let blank = |byte| if byte == b'\n' { '\n' } else { ' ' };
+                self.out.text.extend(self.original[start..self.at].bytes().map(blank));
+                return Ok(());
+            }
+        }
+        Err(syntax_error(start, 2, "this comment is never closed"))
+    }
+
+    /// The length of the word, character or string that starts here, in which no symbol means anything.
+    fn opaque_length(&self) -> Result<Option<usize>, Diagnostic> {
+        let rest = self.rest();
+        let unclosed = || syntax_error(self.at, 1, "this string is never closed");
+        Ok(match rest.as_bytes() {
+            [b'"', ..] => Some(string_length(rest.as_bytes()).ok_or_else(unclosed)?),
+            [b'{', ..] => match quoted_delimiter(rest) {
+                Some((opening, closing)) => {
+                    Some(opening + rest[opening..].find(&closing).ok_or_else(unclosed)? + closing.len())
+                }
+                None => None,
+            },
+            [b'\'', b'\\', _, b'\'', ..] => Some(4),
+            [b'\'', ..] => {
+                let inside = rest[1..].chars().next().map_or(0, char::len_utf8);
+                rest[1 + inside..].starts_with('\'').then_some(inside + 2)
+            }
+            _ => Some(word_length(rest)).filter(|&length| length > 0),
+        })
+    }
+
+    fn copy(&mut self, length: usize) {
+        self.out.text += &self.original[self.at..self.at + length];
+        self.at += length;
+    }
+
+    fn replace(&mut self, length: usize, plain: &str) {
+        self.out.text += plain;
+        self.at += length;
+        self.out.shifts.push((self.out.text.len(), self.at));
+    }
+}
+
+/// What a typeset symbol stands for.
+fn pasted(symbol: char) -> Option<&'static str> {
+    Some(match symbol {
+        'λ' => "fun ",
+        '→' | '⟶' | '↦' => "->",
+        '≤' | '⩽' => "<=",
+        '≥' | '⩾' => ">=",
+        '≠' => "<>",
+        '×' | '·' | '⋅' | '∗' => " * ",
+        '−' | '–' => "-",
+        '∧' => "&&",
+        '∨' => "||",
+        '¬' => " not ",
+        '∷' => "::",
+        '⌊' => "(",
+        '⌋' => ")",
+        '‘' | '’' | '′' => "'",
+        '\u{feff}' | '\u{200b}' => "",
+        _ if symbol.is_whitespace() && !symbol.is_ascii() => " ",
+        _ => return None,
+    })
+}
+
+/// The length of the name or number that starts `text`.
+fn word_length(text: &str) -> usize {
+    if text.starts_with(['\'', 'λ']) {
+        return 0;
+    }
+    let in_word = |next: char| next.is_alphabetic() || next.is_ascii_digit() || matches!(next, '_' | '\'');
+    text.find(|next| !in_word(next)).unwrap_or(text.len())
+}
+
+fn string_length(bytes: &[u8]) -> Option<usize> {
+    let mut at = 1;
+    while *bytes.get(at)? != b'"' {
+        at += if bytes[at] == b'\\' { 2 } else { 1 };
+    }
+    Some(at + 1)
+}
+
+/// If `text` starts with `{id|` or `{%extension id|`, the length of that and the `|id}` that closes it.
+fn quoted_delimiter(text: &str) -> Option<(usize, String)> {
+    let mut rest = &text[1..];
+    if rest.starts_with('%') {
+        rest =
+            rest.trim_start_matches(|next: char| next.is_alphanumeric() || "%._".contains(next)).trim_start();
+    }
+    let (id, rest) = rest.split_at(rest.find(|next: char| !next.is_ascii_lowercase() && next != '_')?);
+    rest.starts_with('|').then(|| (text.len() - rest.len() + 1, format!("|{id}}}")))
+}
+
+fn syntax_error(start: usize, length: usize, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error("syntax error", Span::new(start, start + length), message)
+}
