@@ -124,23 +124,34 @@ impl Scopes<'_> {
         {
             return Err(fault(id, format!("binder {} is not in scope", binder.0)));
         }
+        // The children of a `let rec` have the same variables, which are brought into scope once for all.
+        if let Term::LetRec(bindings, body) = term {
+            let (binders, mut children): (Vec<_>, Vec<_>) = bindings.iter().copied().unzip();
+            children.push(*body);
+            return self.walk_under(id, &binders, &children);
+        }
         let mut result = Ok(());
         term.for_each_child(|child, binders| {
             if result.is_ok() {
-                result = deep(|| self.walk_under(id, binders, child));
+                result = self.walk_under(id, binders, &[child]);
             }
         });
         result
     }
 
-    fn walk_under(&mut self, owner: NodeId, binders: &[BinderId], child: NodeId) -> Result<(), IrError> {
+    fn walk_under(
+        &mut self,
+        owner: NodeId,
+        binders: &[BinderId],
+        children: &[NodeId],
+    ) -> Result<(), IrError> {
         for binder in binders {
             let shadows = std::mem::replace(&mut self.visible[binder.index()], true);
             if shadows || *self.owners[binder.index()].get_or_insert(owner) != owner {
                 return Err(fault(owner, format!("binder {} is bound twice", binder.0)));
             }
         }
-        self.walk(child)?;
+        deep(|| children.iter().try_for_each(|child| self.walk(*child)))?;
         binders.iter().for_each(|binder| self.visible[binder.index()] = false);
         Ok(())
     }

@@ -1,0 +1,3 @@
+//! PCF with costs, through its public interface.
+
+mod language;
