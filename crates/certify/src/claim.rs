@@ -1,6 +1,6 @@
 //! What a certificate says.
 
-use recurra_recurrence::{Bound, Condition, Expr};
+use recurra_recurrence::{Bound, Condition, Definition, Expr, Function, Origin};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -42,4 +42,42 @@ pub enum Statement {
         /// Expressions over the parameters that fall lexicographically from caller to callee.
         rank: Vec<Expr>,
     },
+}
+
+impl Claim {
+    /// A sentence that says the claim, which is about `function`.
+    pub(crate) fn sentence(&self, function: &Function) -> String {
+        let (call, mut subject) = (call_of(function), call_of(function).to_string());
+        let mut returns = "is defined".to_owned();
+        if let Definition::Procedure(procedure) = &function.definition {
+            let names: Vec<&str> = procedure.results.iter().map(|result| &*result.name).collect();
+            (subject, returns) = (format!("the cost of {call}"), format!("returns ({})", names.join(", ")));
+        }
+        let only = |guard: &Condition| {
+            if *guard == Condition::TRUE { String::new() } else { format!(" if {guard}") }
+        };
+        match &self.statement {
+            Statement::Relation(condition) => {
+                format!("where {call} {returns}, {}", with_call(condition, function))
+            }
+            Statement::Defined { domain, .. } => format!("{call} is finite{}", only(domain)),
+            Statement::Bound { bound, potential, exact } => {
+                let pieces =
+                    bound.pieces.iter().map(|piece| format!("{}{}", piece.value, only(&piece.guard)));
+                let pieces = pieces.collect::<Vec<_>>().join(", else ");
+                let spare = potential.iter().map(|rest| format!(", with {rest} to spare where it {returns}"));
+                format!("{subject} {} {pieces}{}", if *exact { "=" } else { "<=" }, spare.collect::<String>())
+            }
+        }
+    }
+}
+
+/// A relation with the function's value written as a call at its parameters.
+pub fn with_call(relation: &Condition, function: &Function) -> Condition {
+    relation.map(&mut |side| side.substitute(&|name| (name == VALUE).then(|| call_of(function))))
+}
+
+fn call_of(function: &Function) -> Expr {
+    let parameters = function.parameters.iter().map(|parameter| Expr::variable(&parameter.name));
+    Expr::Call(function.name.clone(), parameters.collect(), Origin::default())
 }

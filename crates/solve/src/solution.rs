@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use recurra_certify::Certificate;
+use recurra_certify::{Certificate, Statement, Theorem};
 use recurra_ir::Span;
 use recurra_recurrence::{Bound, Condition};
 
@@ -74,4 +74,14 @@ pub struct Obstacle {
     pub function: String,
     /// That clause or call in the source.
     pub span: Option<Span>,
+}
+
+impl Proved {
+    /// What a theorem says, if it is a bound.
+    pub(crate) fn of(theorem: &Theorem) -> Option<Proved> {
+        let Statement::Bound { bound, exact, .. } = &theorem.claim.statement else { return None };
+        let covered = Condition::Any(bound.pieces.iter().map(|piece| piece.guard.clone()).collect()).tidy();
+        let condition = (covered != Condition::TRUE).then_some(covered);
+        Some(Proved { bound: bound.clone(), exact: *exact, terminates: theorem.terminates, condition })
+    }
 }

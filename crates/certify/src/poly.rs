@@ -1,0 +1,178 @@
+//! Polynomials over atoms, with exact coefficients.
+
+use std::borrow::Borrow;
+use std::ops::{Add, Mul, Neg, Sub};
+
+use dashu_base::{BitTest, Gcd, UnsignedAbs};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+
+use crate::table::Id;
+
+/// A product of atoms, in order, with repeats.
+pub type Monomial = SmallVec<[Id; 4]>;
+
+/// A sum of distinct monomials, in order, none with coefficient 0.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(from = "Written", into = "Written")]
+pub struct Poly(Vec<(Monomial, RBig)>);
+
+/// A rational, written as a string such as `"-3"` or `"5/2"`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(try_from = "String", into = "String")]
+pub struct Ratio(pub RBig);
+
+/// A polynomial on disk: pairs of a coefficient and its atoms.
+type Written = Vec<(Ratio, Vec<Id>)>;
+
+/// The most characters in a written rational.
+const MAX_NUMBER_LENGTH: usize = 40_000;
+
+impl Poly {
+    /// A constant.
+    pub fn constant(value: impl Into<RBig>) -> Poly {
+        Poly::from_iter([(Monomial::new(), value.into())])
+    }
+
+    /// One atom.
+    pub fn atom(atom: Id) -> Poly {
+        Poly(vec![(Monomial::from_slice(&[atom]), RBig::ONE)])
+    }
+
+    /// The monomials and their coefficients, the constant first.
+    pub fn terms(&self) -> &[(Monomial, RBig)] {
+        &self.0
+    }
+
+    /// Every occurrence of an atom.
+    pub fn atoms(&self) -> impl Iterator<Item = Id> + '_ {
+        self.0.iter().flat_map(|(monomial, _)| monomial.iter().copied())
+    }
+
+    /// The term without atoms.
+    pub fn offset(&self) -> RBig {
+        self.0.first().filter(|term| term.0.is_empty()).map_or(RBig::ZERO, |term| term.1.clone())
+    }
+
+    /// The value, if there is no atom.
+    pub fn as_constant(&self) -> Option<RBig> {
+        self.atoms().next().is_none().then(|| self.offset())
+    }
+
+    /// The polynomial plus a constant.
+    pub fn plus(&self, amount: impl Into<RBig>) -> Poly {
+        self + Poly::constant(amount)
+    }
+
+    /// The polynomial times a constant.
+    pub fn times(&self, factor: &RBig) -> Poly {
+        let terms = self.0.iter().filter(|_| !factor.is_zero());
+        Poly(terms.map(|(monomial, value)| (monomial.clone(), value * factor)).collect())
+    }
+
+    /// The positive number that scales the coefficients of the atoms to coprime integers.
+    pub(crate) fn scale(&self) -> RBig {
+        let (mut above, mut below) = (UBig::ZERO, UBig::ONE);
+        for (_, value) in self.0.iter().filter(|term| !term.0.is_empty()) {
+            above = above.gcd(value.numerator().unsigned_abs());
+            below = &below / (&below).gcd(value.denominator()) * value.denominator();
+        }
+        RBig::from_parts(IBig::from(below), above.max(UBig::ONE))
+    }
+
+    /// The size in machine words, roughly.
+    pub(crate) fn weight(&self) -> u64 {
+        self.0.iter().map(|(monomial, value)| 1 + monomial.len() as u64 / 4 + bits(value) / 64).sum()
+    }
+}
+
+/// The bits of numerator and denominator together.
+pub(crate) fn bits(value: &RBig) -> u64 {
+    (value.numerator().bit_len() + value.denominator().bit_len()) as u64
+}
+
+impl FromIterator<(Monomial, RBig)> for Poly {
+    fn from_iter<I: IntoIterator<Item = (Monomial, RBig)>>(terms: I) -> Poly {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        terms.iter_mut().for_each(|term| term.0.sort_unstable());
+        terms.sort_by(|left, right| left.0.cmp(&right.0));
+        terms.dedup_by(|later, earlier| {
+            let like = later.0 == earlier.0;
+            if like {
+                earlier.1 += &later.1;
+            }
+            like
+        });
+        terms.retain(|term| !term.1.is_zero());
+        Poly(terms)
+    }
+}
+
+impl<T: Borrow<Poly>> Add<T> for &Poly {
+    type Output = Poly;
+
+    fn add(self, other: T) -> Poly {
+        self.0.iter().chain(&other.borrow().0).cloned().collect()
+    }
+}
+
+impl<T: Borrow<Poly>> Sub<T> for &Poly {
+    type Output = Poly;
+
+    fn sub(self, other: T) -> Poly {
+        self + -other.borrow()
+    }
+}
+
+impl Neg for &Poly {
+    type Output = Poly;
+
+    fn neg(self) -> Poly {
+        Poly(self.0.iter().map(|(monomial, value)| (monomial.clone(), -value)).collect())
+    }
+}
+
+impl Mul for &Poly {
+    type Output = Poly;
+
+    fn mul(self, other: &Poly) -> Poly {
+        let pairs = self.0.iter().flat_map(|left| other.0.iter().map(move |right| (left, right)));
+        pairs
+            .map(|(left, right)| (left.0.iter().chain(&right.0).copied().collect(), &left.1 * &right.1))
+            .collect()
+    }
+}
+
+impl From<Written> for Poly {
+    fn from(terms: Written) -> Poly {
+        terms.into_iter().map(|(value, atoms)| (atoms.into(), value.0)).collect()
+    }
+}
+
+impl From<Poly> for Written {
+    fn from(poly: Poly) -> Written {
+        poly.0.into_iter().map(|(atoms, value)| (Ratio(value), atoms.to_vec())).collect()
+    }
+}
+
+impl TryFrom<String> for Ratio {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Ratio, &'static str> {
+        let (above, below) = text.split_once('/').unwrap_or((&text, "1"));
+        let parts = (text.len() <= MAX_NUMBER_LENGTH).then(|| (above.parse::<IBig>(), below.parse::<UBig>()));
+        match parts {
+            Some((Ok(above), Ok(below))) if !below.is_zero() => Ok(Ratio(RBig::from_parts(above, below))),
+            _ => Err("expected a rational such as \"-3\" or \"5/2\", of at most 40,000 characters"),
+        }
+    }
+}
+
+impl From<Ratio> for String {
+    fn from(ratio: Ratio) -> String {
+        ratio.0.to_string()
+    }
+}

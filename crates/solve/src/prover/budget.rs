@@ -1,0 +1,34 @@
+//! The count of work that limits a search.
+
+use std::cell::Cell;
+
+/// Work done and work allowed, in units of about one floating-point operation.
+#[derive(Debug, Default)]
+pub(crate) struct Budget {
+    spent: Cell<u64>,
+    limit: Cell<u64>,
+}
+
+impl Budget {
+    /// What one exact operation on a term of a polynomial counts as.
+    pub const EXACT: usize = 150;
+
+    /// Allows this much work from now on.
+    pub fn allow(&self, work: u64) {
+        self.limit.set(self.spent().saturating_add(work));
+    }
+
+    /// Counts work, and tells whether any is left.
+    pub fn spend(&self, work: usize) -> bool {
+        self.spent.set(self.spent().saturating_add(work as u64));
+        self.left() > 0
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent.get()
+    }
+
+    pub fn left(&self) -> u64 {
+        self.limit.get().saturating_sub(self.spent())
+    }
+}
