@@ -35,7 +35,7 @@ pub(super) fn hull(
     let classes = Classes::new(&facts, goal, table);
     let wanted = classes.wanted(&facts, goal, table);
     if wanted.iter().any(|&shape| degree(shape) > 1) {
-        drop_implied(&mut facts, budget);
+        drop_implied(&mut facts, &classes, budget);
     }
     let shapes: Vec<Vec<Shape>> = facts.iter().map(|fact| classes.shapes(fact)).collect();
     let mut recipes = Vec::new();
@@ -99,11 +99,13 @@ fn project(
     }
 }
 
-/// Removes the linear facts that follow from the other linear ones.
-fn drop_implied(facts: &mut Vec<Fact>, budget: &Budget) {
+/// Removes the linear facts that follow from other linear ones about the same classes.
+fn drop_implied(facts: &mut Vec<Fact>, classes: &Classes, budget: &Budget) {
     for at in (0..facts.len()).rev() {
         let fact = facts.remove(at);
-        let others = || facts.iter().filter(|other| other.is_linear());
+        let own = classes.shapes(&fact);
+        let is_akin = |other: &&Fact| other.body().iter().all(|term| own.contains(&classes.shape(&term.0)));
+        let others = || facts.iter().filter(is_akin);
         let matched = |term: &(Monomial, RBig)| {
             others().flat_map(Fact::body).any(|other| other.0 == term.0 && other.1.sign() == term.1.sign())
         };

@@ -42,7 +42,7 @@ fn splitter(least: i64, steps: Vec<Step>) -> System {
 
 #[rstest]
 #[case::quicksort(1, &[("a + b", "n - 1")], "n - 1", &["n^2", "n", "1"], "(n^2 - n)/2")]
-#[case::merge_sort(2, &[("a", "n/2"), ("b", "n - a")], "n", &["n*ceil(log2(n))", "n", "1"], "n*ceil(log2(n))")]
+#[case::merge_sort(2, &[("a", "floor(n/2)"), ("b", "n - a")], "n", &["n*ceil(log2(n))", "n", "1"], "n*ceil(log2(n))")]
 #[case::hanoi(1, &[("a", "n - 1"), ("b", "a")], "n", &["2^n", "n", "1"], "2*2^n - n - 2")]
 fn finds_the_least_coefficients(
     #[case] least: i64,
