@@ -1,10 +1,50 @@
 //! From a term to first-order equations.
+//!
+//! 1. `entry`, `machine`, `closures` and `specialise` evaluate each queried call with symbolic sizes. Every call
+//!    of named code whose result is a number becomes a first-order function.
+//! 2. `reduce` inlines small functions, drops unused arguments and names large shared parts.
+//! 3. `cases` turns tests into guards, and `dominance` drops what a maximum does not need.
+//! 4. `system`, `describe` and `write` name everything and write it out.
+
+mod cases;
+mod closures;
+mod describe;
+mod dominance;
+mod entry;
+mod facts;
+mod linear;
+mod machine;
+mod number;
+mod reduce;
+mod shape;
+mod specialise;
+mod system;
+mod unknown;
+mod write;
 
 use recurra_pcfc_sizeorder::Program;
 
+use self::cases::Cases;
+use self::entry::Call;
+use self::specialise::Specialiser;
+use self::system::Assembly;
 use crate::{Model, Query};
 
-/// The equations of the queried definitions of a valid program.
-pub fn paper_model(_program: &Program, _queries: &[Query]) -> Model {
-    Model::default()
+/// The equations for some calls of the definitions of a valid program, raw or simplified.
+///
+/// Under the paper's sizes they are the term's denotation. Under relational sizes a term over naturals and truth
+/// values is read exactly, with no join at a test; that serves by-name programs. A function that equations cannot
+/// describe is `Unknown`, with the reason, and so are its callers.
+pub fn paper_model(program: &Program, queries: &[Query]) -> Model {
+    let mut table = Specialiser::new(program);
+    let calls: Vec<Call> =
+        queries.iter().zip(0..).map(|(query, at)| Call::new(&mut table, at, *query)).collect();
+    let roots: Vec<usize> = calls.iter().map(|call| call.function).collect();
+    let order = reduce::reduce(&mut table, &roots);
+    let mut cases: Vec<Option<Cases>> = table.functions.iter().map(|_| None).collect();
+    for &function in &order {
+        cases[function] = Some(Cases::new(&mut table.numbers, table.functions[function].body));
+    }
+    let cases = dominance::prune(&mut table.numbers, &cases, &order);
+    Assembly::new(table, cases, &calls).model(&calls)
 }
