@@ -99,3 +99,7 @@ module String = struct
   let of_seq items = Seq.fold_left (fun text c -> text ^ repeat 1 c) "" items
 end
 
+module Printf = struct
+  external sprintf : 'format -> 'result = "%recurra_sprintf"
+end
+

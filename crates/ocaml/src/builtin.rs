@@ -31,6 +31,8 @@ pub(crate) enum Builtin {
     Fail(&'static str),
     /// `Raml.tick`
     Tick,
+    /// `Printf.sprintf`, which takes as many more operands as its format asks for.
+    Format,
     /// `Rnat.ifz`
     IfZero,
     /// This natural number.
@@ -43,9 +45,8 @@ impl Builtin {
         match self {
             Prim(prim) => prim.signature().0.len(),
             Natural(_) => 0,
-            WithConstant(..) | Negate | Not | First | Second | Identity | Ignore | Raise | Fail(_) | Tick => {
-                1
-            }
+            WithConstant(..) | Negate | Not | First | Second | Identity | Ignore | Raise | Fail(_) | Tick
+            | Format => 1,
             Divide(_) | Compare(_) | Order | And | Or | Pipe | At => 2,
             IfZero => 3,
         }
@@ -90,6 +91,7 @@ pub(crate) fn external(primitive: &str, domain: &str, codomain: &str) -> Option<
         "caml_float_of_string" => return library("Stdlib.float_of_string"),
         "%recurra_failwith" => Builtin::Fail("Failure"),
         "%recurra_invalid_arg" => Builtin::Fail("Invalid_argument"),
+        "%recurra_sprintf" => Builtin::Format,
         "%recurra_tick" => Builtin::Tick,
         "%recurra_ifz" => Builtin::IfZero,
         "%recurra_nat_zero" => Builtin::Natural(0),
@@ -110,7 +112,7 @@ pub(crate) fn missing_value(name: &str) -> String {
         ["print_", "prerr_", "read_", "input", "output", "open_", "close_", "flush", "really_input"];
     match name {
         "ref" | "!" | ":=" | "incr" | "decr" => format!("references are not supported (`{name}`)"),
-        _ if INPUT_OUTPUT.iter().any(|prefix| name.starts_with(prefix)) => {
+        _ if name.ends_with("printf") || INPUT_OUTPUT.iter().any(|prefix| name.starts_with(prefix)) => {
             format!("input and output are not supported (`{name}`)")
         }
         _ => format!("`{name}` is not defined in this file or in the prelude"),
@@ -133,7 +135,7 @@ pub(crate) fn missing_module(name: &str) -> String {
 
 /// Whether this is a standard module that is commonly opened and redefines nothing in the prelude.
 pub(crate) fn is_formatting_module(name: &str) -> bool {
-    matches!(name, "Printf" | "Format" | "Scanf")
+    matches!(name, "Format" | "Scanf")
 }
 
 fn prim(primitive: &str) -> Option<Prim> {

@@ -8,7 +8,7 @@ use recurra_syntax::surface::{Item, ItemKind, PatternKind};
 use rustc_hash::FxHashMap;
 
 use crate::lower::{Lowerer, Mention};
-use crate::scope::{Entity, Members, Space, Table};
+use crate::scope::{Entity, Members, Space};
 use crate::tree::Tree;
 
 pub(crate) static PRELUDE: LazyLock<Prelude> = LazyLock::new(Prelude::load);
@@ -24,19 +24,19 @@ const TEXT: &str = concat!(
 );
 
 pub(crate) struct Prelude {
-    items: Vec<Item>,
+    /// The state after the last line, which holds the items.
+    lowered: Lowerer,
     /// The item that defines each flat name of a value.
     item_of: FxHashMap<String, usize>,
     /// For each item, the items that it mentions.
     needs: Vec<Vec<usize>>,
     members: Arc<Members>,
-    taken: Table<usize>,
 }
 
 impl Prelude {
     /// A lowerer for a file that follows the prelude.
     pub fn lowerer(&self) -> Lowerer {
-        Lowerer::after(self.members.clone(), self.taken.clone())
+        self.lowered.successor(self.members.clone())
     }
 
     /// Whether `flat` names one of the prelude's values.
@@ -47,7 +47,7 @@ impl Prelude {
     /// The types and exceptions, and the definitions that these mentions reach.
     pub fn items_for(&self, mentions: &[Mention]) -> Vec<Item> {
         let mut kept: Vec<bool> =
-            self.items.iter().map(|item| !matches!(item.kind, ItemKind::Let { .. })).collect();
+            self.lowered.items.iter().map(|item| !matches!(item.kind, ItemKind::Let { .. })).collect();
         let mut pending: Vec<usize> =
             mentions.iter().filter_map(|mention| self.item_of.get(&mention.flat).copied()).collect();
         while let Some(index) = pending.pop() {
@@ -55,7 +55,7 @@ impl Prelude {
                 pending.extend(&self.needs[index]);
             }
         }
-        self.items.iter().zip(kept).filter(|(_, kept)| *kept).map(|(item, _)| item.clone()).collect()
+        self.lowered.items.iter().zip(kept).filter(|(_, kept)| *kept).map(|(item, _)| item.clone()).collect()
     }
 
     fn load() -> Prelude {
@@ -78,7 +78,7 @@ impl Prelude {
         for mention in &lowerer.mentions {
             needs[mention.item].extend(item_of.get(&mention.flat));
         }
-        Prelude { items: lowerer.items, item_of, needs, members: Arc::new(members), taken: lowerer.taken }
+        Prelude { lowered: lowerer, item_of, needs, members: Arc::new(members) }
     }
 }
 
@@ -91,7 +91,7 @@ mod tests {
 
     #[test]
     fn every_definition_is_supported() {
-        let items = PRELUDE.items.iter().map(|item| Item { hidden: false, ..item.clone() }).collect();
+        let items = PRELUDE.lowered.items.iter().map(|item| Item { hidden: false, ..item.clone() }).collect();
         let module = Module { dialect: Dialect::Ocaml, items, ..Module::default() };
         let compiled = recurra_syntax::elaborate(&module).unwrap();
         assert!(compiled.program.definitions.len() > 200);

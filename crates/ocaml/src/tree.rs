@@ -87,6 +87,15 @@ impl<'a> Node<'a> {
         self.children().into_iter().filter(|child| child.kind() == kind).collect()
     }
 
+    /// The nodes of one kind at any depth below this one.
+    pub fn descendants(self, kind: &str) -> Vec<Node<'a>> {
+        let (mut found, mut pending) = (Vec::new(), self.children());
+        while let Some(node) = pending.pop() {
+            if node.kind() == kind { found.push(node) } else { pending.extend(node.children()) }
+        }
+        found
+    }
+
     /// The first child of this kind, which may be a keyword such as `rec`.
     pub fn child(self, kind: &str) -> Option<Node<'a>> {
         self.tokens().into_iter().find(|child| child.kind() == kind)

@@ -143,6 +143,10 @@ impl Lowerer {
                 Ok(applied)
             });
         }
+        if builtin == Builtin::Format && plain == arguments.len() {
+            let values: Vec<Node> = arguments.iter().map(|argument| argument.value).collect();
+            return self.sprintf(values[0], &values[1..], whole);
+        }
         let more = arguments.split_off(builtin.arity());
         let expanded = self.operand(|this| {
             let operands = this.operands(&arguments.iter().map(|it| it.value).collect::<Vec<_>>())?;

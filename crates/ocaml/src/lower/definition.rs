@@ -84,7 +84,7 @@ impl Lowerer {
     pub(super) fn class_definition(&mut self, item: Node) {
         for name in item.all("class_binding").into_iter().filter_map(|binding| binding.child("class_name")) {
             let refusal = Refusal { span: name.span(), reason: "objects are not supported".into() };
-            let flat = format!("{}{}#class", self.path, name.text());
+            let flat = format!("{}{}#0", self.path, name.text());
             let bindings = vec![definition(&flat, refusal.expression(), item.span())];
             self.emit(ItemKind::Let { recursive: false, bindings });
         }

@@ -196,7 +196,7 @@ impl Lowerer {
             let guard = node.child("guard").map(|guard| this.expr(part(guard, "expression")?)).transpose()?;
             let refuted = body.kind() == "refutation_case";
             let body = if refuted { raise("Match_failure", None, body.span()) } else { this.expr(body)? };
-            Ok(Case { pattern, guard, body })
+            Ok(this.loosen(Case { pattern, guard, body }))
         };
         node.all("match_case").into_iter().map(|node| self.scoped(|this| lower_case(this, node))).collect()
     }

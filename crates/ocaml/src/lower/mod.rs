@@ -1,11 +1,13 @@
 //! Lowers the concrete tree to the surface syntax: resolves names, expands builtins and fixes the order of
 //! evaluation. Types, labels and match compilation are left to `recurra_syntax`.
 
+mod alias;
 mod apply;
 mod constant;
 mod definition;
 mod expand;
 mod expression;
+mod format;
 mod function;
 mod module;
 mod order;
@@ -32,7 +34,9 @@ pub(crate) struct Lowerer {
     pub mentions: Vec<Mention>,
     pub warnings: Vec<Diagnostic>,
     /// How many declarations have asked for each flat name.
-    pub taken: Table<usize>,
+    taken: Table<usize>,
+    /// The constructors that leave a variable of their type open, and whether each has an argument.
+    loose: FxHashMap<String, bool>,
     /// Whether this is the prelude.
     hidden: bool,
     scope: Scope,
@@ -76,10 +80,11 @@ impl Lowerer {
         Lowerer { hidden: true, ..Lowerer::default() }
     }
 
-    /// A lowerer that sees `library`, whose flat names are `taken`.
-    pub fn after(library: Arc<Members>, taken: Table<usize>) -> Lowerer {
-        let mut lowerer = Lowerer { taken, ..Lowerer::default() };
-        lowerer.scope.open(library);
+    /// A lowerer for a file that follows this one, and sees `members`.
+    pub fn successor(&self, members: Arc<Members>) -> Lowerer {
+        let mut lowerer =
+            Lowerer { taken: self.taken.clone(), loose: self.loose.clone(), ..Lowerer::default() };
+        lowerer.scope.open(members);
         lowerer
     }
 
@@ -228,7 +233,7 @@ fn naming(pattern: Pattern, value: Expr, body: Expr) -> Expr {
     Expr::new(ExprKind::Match(value, vec![case(pattern, body)]), span)
 }
 
-/// One of the prelude's constructors, whose flat names are their own.
+/// A constructor by its flat name, which for the prelude's is their own.
 fn standard(constructor: &str, span: Span) -> Name {
     Name { text: constructor.to_owned(), span }
 }

@@ -4,6 +4,8 @@ use recurra_syntax::surface::{
     ItemKind, Label, Name, TypeDeclaration, TypeDefinition, TypeExpr, TypeKind, Variant,
 };
 
+use rustc_hash::FxHashSet;
+
 use super::{Lowered, Lowerer, first, part};
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
@@ -188,6 +190,11 @@ impl Lowerer {
             let mut fields = self.type_exprs(declaration.children().split_off(1))?;
             if fields.len() > 1 { Some(TypeExpr::new(TypeKind::Tuple(fields), span)) } else { fields.pop() }
         };
+        let mentioned: FxHashSet<String> =
+            declaration.descendants("type_variable").into_iter().map(variable).collect();
+        if !group.parameters.iter().all(|parameter| mentioned.contains(parameter)) {
+            self.loose.insert(name.text.clone(), argument.is_some());
+        }
         Ok(Variant { name, argument })
     }
 

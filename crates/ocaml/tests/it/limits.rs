@@ -1,0 +1,67 @@
+//! Large input works, and input past a limit or damaged at random gets an answer.
+
+use rstest::rstest;
+
+use crate::{compile, fixtures, refusals, value};
+
+#[test]
+fn a_long_list() {
+    let text = format!("let xs = [{}]", "1; ".repeat(100_000));
+    assert_eq!(refusals(&text), []);
+}
+
+#[test]
+fn many_definitions() {
+    let chain: String = (1..10_000).map(|n| format!("let f{n} x = f{} x\n", n - 1)).collect();
+    assert_eq!(compile(&format!("let f0 x = x + 1\n{chain}")).definitions.len(), 10_000);
+}
+
+#[rstest]
+#[case::lets("let x = x + 1 in ", "")]
+#[case::brackets("(1 + ", ")")]
+#[case::sequences("ignore x; ", " + 1")]
+#[case::conditions("if x < 0 then 0 else 1 + ", "")]
+#[case::pipes("", " |> succ")]
+fn deep_nesting(#[case] before: &str, #[case] after: &str) {
+    let text = format!("let f x = {}x{}", before.repeat(2_000), after.repeat(2_000));
+    assert_eq!(value(&text, "f 0"), "2000");
+}
+
+#[test]
+fn deeply_nested_comments() {
+    assert_eq!(value(&format!("{}{} let x = 1", "(* ".repeat(200_000), "*)".repeat(200_000)), "x"), "1");
+}
+
+#[rstest]
+#[case("(".repeat(1_000_000), "nested too deeply")]
+#[case(" ".repeat(recurra_ocaml::MAX_SOURCE_BYTES + 1), "file too large")]
+#[case("in then -> | with ".repeat(50_000), "syntax error")]
+fn a_file_past_a_limit_is_refused(#[case] text: String, #[case] title: &str) {
+    assert_eq!(recurra_ocaml::compile(&text).unwrap_err()[0].title, title);
+}
+
+#[test]
+fn a_definition_past_a_limit_is_unsupported() {
+    let text = format!("let f x = x{}\nlet g = 1", " + 1".repeat(recurra_ocaml::MAX_DEPTH + 1));
+    let [(name, _, reason)] = &refusals(&text)[..] else { panic!("only `f` is unsupported") };
+    assert!(name == "f" && reason.contains("nested"), "{reason}");
+}
+
+#[test]
+fn damaged_files_give_an_error_or_valid_ir() {
+    let (mut random, mut compiled) = (fastrand::Rng::with_seed(6), 0);
+    for text in fixtures() {
+        let code: Vec<&str> = text.lines().filter(|line| !line.starts_with("(*")).collect();
+        let code = code.join("\n");
+        let words: Vec<&str> = code.split(' ').collect();
+        for _ in 0..20 {
+            let mut damaged = words.clone();
+            damaged[random.usize(..words.len())] = words[random.usize(..words.len())];
+            if let Ok(result) = recurra_ocaml::compile(&damaged.join(" ")) {
+                recurra_ir::Document::validate(&result.program).unwrap();
+                compiled += 1;
+            }
+        }
+    }
+    assert!(compiled > 20, "only {compiled} got past the parser");
+}

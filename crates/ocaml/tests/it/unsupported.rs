@@ -1,0 +1,69 @@
+//! What cannot be analysed spoils only its own definition and those that use it.
+
+use rstest::rstest;
+
+use crate::{compile, refusals, value};
+
+#[rstest]
+#[case("let f n = ref n", "ref", "references")]
+#[case("let f r = !r + 1", "!", "references")]
+#[case("let f a = a.(0)", "a.(0)", "arrays")]
+#[case("let f = function [| x |] -> x | _ -> 0", "[| x |]", "arrays")]
+#[case("let f n = Array.make n 0", "Array", "arrays")]
+#[case("let f n = for _ = 1 to n do () done", "for _ = 1 to n do () done", "loops")]
+#[case("let f () = while true do () done", "while true do () done", "loops")]
+#[case("let f x = lazy x", "lazy x", "lazy")]
+#[case("let f o = o#size", "o#size", "objects")]
+#[case("class f = object end", "f", "objects")]
+#[case("let f () = `Tag", "`Tag", "polymorphic variants")]
+#[case("let f () = 1L", "1L", "fixed-width")]
+#[case("let f () = 4611686018427387905", "4611686018427387905", "63 bits")]
+#[case("let f x = print_int x", "print_int", "input and output")]
+#[case("let f x = Printf.printf \"%d\" x", "Printf.printf", "input and output")]
+#[case("let f x = Printf.sprintf \"%5.2f\" x", "\"%5.2f\"", "conversions")]
+#[case("let f x = Elsewhere.g x", "Elsewhere", "not in this file")]
+#[case("let f x = List.shuffle x", "List.shuffle", "not defined")]
+#[case("let f x = Raml.tick x", "Raml.tick x", "written in place")]
+#[case("external f : int -> int = \"in_c\"", "external f : int -> int = \"in_c\"", "external code")]
+#[case("external f : 'a -> 'b = \"%identity\"", "external f : 'a -> 'b = \"%identity\"", "external code")]
+#[case("module S = Set.Make (Int) let f = S.empty", "S", "functors")]
+#[case("type c = { mutable n : int } let f c = c.n", "n", "mutable fields")]
+#[case("type c = { mutable n : int } let f { n } = n", "n", "mutable fields")]
+#[case("type _ t = I : int t let f () = I", "I", "generalised")]
+#[case(
+    "let f g = let exception E in try g (fun () -> raise E) with E -> 0",
+    "(fun () -> raise E)",
+    "local exception"
+)]
+#[case("let f g = let exception E in let stop () = raise E in g stop", "stop", "local exception")]
+fn names_the_place_and_the_reason(#[case] definition: &str, #[case] place: &str, #[case] reason: &str) {
+    let text = format!("let before = 1\n{definition}\nlet after n = before + n");
+    let [(name, at, found)] = &refusals(&text)[..] else { panic!("{:?}", refusals(&text)) };
+    assert_eq!((name.as_str(), *at), ("f", place));
+    assert!(found.contains(reason), "{found}");
+    assert_eq!(value(&text, "after 2"), "3");
+}
+
+#[rstest]
+#[case::a_type_error("let f = 1 + true")]
+#[case::a_cyclic_value("let rec f = 1 :: f")]
+#[case::polymorphic_recursion("let rec f : 'a. 'a -> int = fun x -> f (x, x)")]
+fn so_does_what_inference_refuses(#[case] definition: &str) {
+    let text = format!("{definition}\nlet after n = n + 1");
+    assert_eq!(refusals(&text).iter().map(|refusal| &refusal.0).collect::<Vec<_>>(), ["f"]);
+}
+
+#[test]
+fn a_user_of_unsupported_code_names_it_and_the_first_cause() {
+    let found = refusals("let a () = ref 0\nlet b () = a ()\nlet c () = b ()\nlet d a = a ()");
+    assert_eq!(found.len(), 3);
+    assert_eq!(found[2].2, "it uses `b`, which is unsupported: references are not supported (`ref`)");
+}
+
+#[test]
+fn a_functor_is_read_as_far_as_it_does_without_its_parameter() {
+    let text =
+        "module Make (Order : S) = struct let same a b = Order.compare a b = 0 let size = List.length end";
+    assert_eq!(refusals(text).iter().map(|refusal| &refusal.0).collect::<Vec<_>>(), ["Make.same"]);
+    assert!(compile(text).find("Make.size").is_some());
+}
