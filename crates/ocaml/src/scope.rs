@@ -9,6 +9,10 @@ use rustc_hash::FxHashMap;
 
 use crate::builtin::Builtin;
 
+/// A module with at most this many members is opened by binding each. A larger one is searched at each
+/// look-up instead, so that neither many modules nor many opens of one module take quadratic time.
+const SMALL_MODULE: usize = 32;
+
 /// OCaml's kinds of name. One spelling may mean something different in each.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Space {
@@ -44,12 +48,12 @@ pub(crate) struct Table<T>([FxHashMap<String, T>; Space::ALL.len()]);
 /// What a module exports.
 pub(crate) type Members = Table<Entity>;
 
-/// The names in scope. Binding, opening and leaving take constant time.
+/// The names in scope. 
 #[derive(Default)]
 pub(crate) struct Scope {
     /// Each name's meanings, innermost last, with their positions in `log`.
     bound: Table<Vec<(usize, Entity)>>,
-    /// The open modules, innermost last, with their positions in `log`.
+    /// The large open modules, innermost last, with their positions in `log`.
     opened: Vec<(usize, Arc<Members>)>,
     /// Each name bound so far, or `None` for a module opened.
     log: Vec<Option<(Space, String)>>,
@@ -104,6 +108,9 @@ impl Scope {
     }
 
     pub fn open(&mut self, members: Arc<Members>) {
+        if members.entries().nth(SMALL_MODULE).is_none() {
+            return members.entries().for_each(|(space, name, entity)| self.bind(space, name, entity.clone()));
+        }
         self.opened.push((self.log.len(), members));
         self.log.push(None);
     }
