@@ -13,7 +13,7 @@ pub enum Datum {
     Tuple(Vec<Datum>),
     /// A list.
     List(Vec<Datum>),
-    /// A constructor of a datatype, with its fields.
+    /// A constructor of a datatype, with its fields. A record's is named after them, as in `{left; right}`.
     Constructor(String, Vec<Datum>),
     /// A function or a suspended computation.
     Function,
@@ -31,7 +31,8 @@ impl Datum {
     /// Whether the printed value needs parentheses as an argument.
     pub fn needs_parentheses(&self) -> bool {
         match self {
-            Datum::Constructor(_, fields) => !fields.is_empty(),
+            Datum::Constructor(name, fields) => !fields.is_empty() && !name.starts_with('{'),
+            Datum::Literal(Literal::Nat(_) | Literal::String(_)) => false,
             Datum::Literal(literal) => literal.to_string().starts_with('-'),
             _ => false,
         }
@@ -78,6 +79,14 @@ impl fmt::Display for Datum {
             Datum::Literal(literal) => literal.fmt(formatter),
             Datum::Tuple(parts) => sequence(formatter, ["(", ", ", ")"], parts),
             Datum::List(parts) => sequence(formatter, ["[", "; ", "]"], parts),
+            Datum::Constructor(name, fields) if name.starts_with('{') => {
+                for (index, (label, field)) in
+                    name.trim_matches(['{', '}']).split("; ").zip(fields).enumerate()
+                {
+                    write!(formatter, "{}{label} = {field}", if index == 0 { "{" } else { "; " })?;
+                }
+                formatter.write_str("}")
+            }
             Datum::Constructor(name, fields) => match fields.as_slice() {
                 [] => formatter.write_str(name),
                 [field] if !field.needs_parentheses() => write!(formatter, "{name} {field}"),

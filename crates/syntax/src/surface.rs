@@ -20,13 +20,13 @@ pub struct Module {
     pub items: Vec<Item>,
 }
 
-/// The source language. Both have the types `bool`, `unit` and `list`.
+/// The source language. Both have the types `nat`, `bool`, `unit`, `list`, `exn` and `opaque`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Dialect {
-    /// `.pcf`, with `nat`. Any fault is an error.
+    /// `.pcf`. Any fault is an error.
     #[default]
     Pcf,
-    /// OCaml, with `int`, `char`, `float`, `string` and `exn`. A definition with a fault becomes unsupported,
+    /// OCaml, with `int`, `char`, `float` and `string` too. A definition with a fault becomes unsupported,
     /// and a type that is not declared is abstract. Optional arguments use the first `None` and `Some`
     /// declared, and a failed match raises the first `Match_failure` declared, which takes no argument.
     Ocaml,
@@ -134,8 +134,8 @@ pub type TypeExpr = Tree<TypeKind>;
 #[derive(Clone, Debug)]
 #[allow(missing_docs, reason = "each variant's comment describes its fields")]
 pub enum ExprKind {
-    /// A variable. Unless they are redefined, `fst`, `snd` and `not` are built in, and cost no application
-    /// where they are applied directly.
+    /// A variable. Unless they are redefined, `fst`, `snd`, `not` and `raise` are built in, and cost no
+    /// application where they are applied directly.
     Var(String),
     /// A constant.
     Literal(Literal),

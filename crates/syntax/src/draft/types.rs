@@ -69,7 +69,7 @@ pub(crate) struct Types {
     bases: FxHashMap<BaseType, Ty>,
     pub declarations: Vec<Declaration>,
     /// The declaration of `exn`.
-    pub exn: Option<usize>,
+    pub exn: usize,
     /// How many `let`s are open.
     pub level: u32,
     steps: usize,

@@ -10,7 +10,7 @@ use crate::surface::{Expr, ExprKind, Label};
 use crate::{NodeId, Term};
 
 /// The functions that are part of the language.
-const BUILT_IN: [&str; 3] = ["fst", "snd", "not"];
+const BUILT_IN: [&str; 4] = ["fst", "snd", "not", "raise"];
 
 /// What an application has for one parameter.
 enum Slot {
@@ -111,9 +111,14 @@ impl Inference {
         self.fit(applied, expected, span)
     }
 
-    /// `fst`, `snd` or `not` of an operand.
+    /// A built-in function, applied to an operand.
     fn built_in(&mut self, name: &str, operand: NodeId, operand_span: Span, span: Span) -> Checked<NodeId> {
         let found = self.draft.type_of(operand);
+        if name == "raise" {
+            let (exn, result) = (self.exn(span)?, self.fresh());
+            self.unify(found, exn, operand_span)?;
+            return Ok(self.draft.node(Term::Raise(operand), result, span));
+        }
         if name == "not" {
             let [yes, no] = [false, true].map(|truth| self.draft.literal(Literal::Bool(truth), span));
             self.unify(found, self.draft.type_of(yes), operand_span)?;

@@ -31,7 +31,7 @@ impl Inference {
     pub(super) fn declare_built_in_types(&mut self) {
         use BaseType::{Bool, Char, Float, Int, Nat, String, Unit};
         let bases: &[BaseType] =
-            if self.is_ocaml() { &[Bool, Unit, Int, Char, Float, String] } else { &[Bool, Unit, Nat] };
+            if self.is_ocaml() { &[Bool, Unit, Nat, Int, Char, Float, String] } else { &[Bool, Unit, Nat] };
         for &base in bases {
             let ty = self.types().base(base);
             self.type_names.add(&Namer::base(base), TypeName { parameters: Rc::default(), ty: Some(ty) });
@@ -39,11 +39,8 @@ impl Inference {
         let element = self.types().parameter();
         let list = self.types().formed(Former::List, &[element]);
         self.type_names.add("list", TypeName { parameters: [element].into(), ty: Some(list) });
-        if self.is_ocaml() {
-            self.types().exn = Some(self.declare_abstract("exn", 0));
-        } else {
-            self.declare_abstract("opaque", 0);
-        }
+        self.types().exn = self.declare_abstract("exn", 0);
+        self.declare_abstract("opaque", 0);
     }
 
     /// `type ... and ...`. The names and constructors are declared even if a right side has a fault.
@@ -196,8 +193,12 @@ impl Inference {
                 "arguments come first, as in `nat list`",
             );
         }
-        if text == "list" {
-            self.by_value_only("lists", span)?;
+        match self.types().view(ty) {
+            Some((Former::List, _)) => self.by_value_only("lists", span)?,
+            Some((Former::Declared(index), _)) if index == self.types().exn => {
+                self.by_value_only("exceptions", span)?
+            }
+            _ => {}
         }
         Ok(self.types().substitute(&parameters, arguments, ty).map_err(|clash| clash.at(span))?)
     }

@@ -154,7 +154,12 @@ impl Inference {
                 (Term::If { test: self.truth(left)?, yes, no: self.truth(right)? }, BaseType::Bool)
             }
             _ => {
-                return fault("malformed operation", span, "the number of operands is wrong", "give them all");
+                return fault(
+                    "malformed operation",
+                    span,
+                    "the number of operands is wrong",
+                    "give them all",
+                );
             }
         })
     }
@@ -170,11 +175,9 @@ impl Inference {
         Ok((self.expr(left, ty)?, self.expr(right, ty)?))
     }
 
-    fn exn(&mut self, span: Span) -> Checked<Ty> {
-        match self.types().exn {
-            Some(declaration) => Ok(self.types().formed(Former::Declared(declaration), &[])),
-            None => fault("no exceptions", span, "this language has no exceptions", "return a datatype"),
-        }
+    pub(super) fn exn(&mut self, span: Span) -> Checked<Ty> {
+        self.by_value_only("exceptions", span)?;
+        Ok(self.draft.types.formed(Former::Declared(self.draft.types.exn), &[]))
     }
 
     /// Checks `body` with one more variable in scope.

@@ -23,10 +23,9 @@ impl Inference {
             ItemKind::Let { recursive, bindings } => return self.top_level_let(*recursive, bindings),
             ItemKind::Assume { name, ty, potential, span } => return self.assume(name, ty, potential, *span),
             ItemKind::Types { recursive, declarations } => self.declare_types(*recursive, declarations),
-            ItemKind::Exception(variant) => match self.types().exn {
-                Some(exn) => self.declare_variant(exn, variant),
-                None => Ok(()),
-            },
+            ItemKind::Exception(variant) => self
+                .by_value_only("exceptions", variant.name.span)
+                .and_then(|()| self.declare_variant(self.draft.types.exn, variant)),
             ItemKind::Params(names) => self.params(names),
         };
         if let Err(fault) = outcome {

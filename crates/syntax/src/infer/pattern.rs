@@ -88,8 +88,10 @@ impl Inference {
 
     /// What a match does when it has no case for its value.
     pub(super) fn failure(&mut self, span: Span) -> Unmatched {
-        let exn = self.types().exn;
-        match self.library_constructor("Match_failure").filter(|part| Some(part.declaration) == exn) {
+        let raised = |part: &Part| {
+            self.is_ocaml() && part.declaration == self.draft.types.exn && self.arity(*part) == 0
+        };
+        match self.library_constructor("Match_failure").filter(raised) {
             Some(Part { declaration, position }) => {
                 let ty = self.types().formed(Former::Declared(declaration), &[]);
                 let term = Term::Construct { constructor: position as u32, fields: Vec::new() };

@@ -126,7 +126,7 @@ impl<'a> Compiler<'a> {
             Head::Truth(_) => [false, true].map(Head::Truth).into_iter().find(absent),
             Head::Constant(_) => Some(Head::Tuple),
             Head::Constructor(_)
-                if self.draft.types.declaration_of(self.places[place].ty) == self.draft.types.exn =>
+                if self.draft.types.declaration_of(self.places[place].ty) == Some(self.draft.types.exn) =>
             {
                 Some(Head::Tuple)
             }

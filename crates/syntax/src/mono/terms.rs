@@ -65,12 +65,12 @@ impl Copier<'_> {
                 let (bindings, body) = self.bindings(&bindings, body, span)?;
                 Term::LetRec { bindings, body }
             }
-            Form::Plain(term) => self.plain(term, ty, span)?,
+            Form::Plain(term) => self.plain(term, span)?,
         };
         Ok(self.builder.node(term, ty, span))
     }
 
-    fn plain(&mut self, mut term: Term, ty: TypeId, span: Option<Span>) -> Checked<Term> {
+    fn plain(&mut self, mut term: Term, span: Option<Span>) -> Checked<Term> {
         for binder in term.binders_mut() {
             let ty = self.ty(self.draft.locals[binder.index()].ty, span)?;
             self.binders[binder.index()] = self.builder.binder(&self.draft.locals[binder.index()].name, ty);
@@ -79,21 +79,11 @@ impl Copier<'_> {
         for child in term.children_mut() {
             *child = self.node(*child)?;
         }
-        let program = &self.builder.program;
-        let is_exn = |ty: TypeId| program.exn.is_some_and(|exn| program[ty] == Type::Data(exn));
         match &mut term {
             Term::Var(binder) => *binder = self.binders[binder.index()],
             Term::Jump { label, arguments } => {
                 for binder in arguments.iter_mut().chain([label]) {
                     *binder = self.binders[binder.index()];
-                }
-            }
-            Term::Construct { constructor, .. } if is_exn(ty) => {
-                *constructor = self.types.exception(*constructor as usize)
-            }
-            Term::Match { scrutinee, arms, .. } if is_exn(program[*scrutinee].ty) => {
-                for arm in arms {
-                    arm.constructor = self.types.exception(arm.constructor as usize);
                 }
             }
             _ => {}

@@ -23,9 +23,6 @@ pub(super) struct TypeCopier {
     datatypes: FxHashMap<(usize, Vec<TypeId>), DatatypeId>,
     /// The declaration and arguments of each datatype, and where it was first used.
     origins: Vec<(usize, Vec<TypeId>, Option<Span>)>,
-    /// The exceptions that are used, by their positions in the declaration of `exn`.
-    exceptions: Vec<usize>,
-    exception_indices: FxHashMap<usize, u32>,
 }
 
 impl TypeCopier {
@@ -36,14 +33,6 @@ impl TypeCopier {
     pub fn assign(&mut self, generic: &[Ty], arguments: &[TypeId]) {
         self.epoch += u32::from(!generic.is_empty());
         self.assigned.extend(generic.iter().copied().zip(arguments.iter().copied()));
-    }
-
-    /// The index in the program's `exn` of the exception at this position of the declaration.
-    pub fn exception(&mut self, position: usize) -> u32 {
-        *self.exception_indices.entry(position).or_insert_with(|| {
-            self.exceptions.push(position);
-            self.exceptions.len() as u32 - 1
-        })
     }
 }
 
@@ -79,7 +68,7 @@ impl Copier<'_> {
         types.iter().map(|ty| self.ty(*ty, span)).collect()
     }
 
-    /// Gives every datatype its constructors, which may call for more datatypes. `exn` gets only those in use.
+    /// Gives every datatype its constructors, which may call for more datatypes.
     pub(super) fn fill_datatypes(&mut self) -> Checked<()> {
         self.nodes_left = MAX_COPIED_NODES;
         let mut next = 0;
@@ -87,13 +76,7 @@ impl Copier<'_> {
             let datatype = DatatypeId(next as u32);
             let declaration = &self.draft.types.declarations[index];
             self.types.assign(&declaration.parameters, &arguments);
-            let mut positions: Vec<usize> = (0..declaration.variants.len()).collect();
-            if self.builder.program.exn == Some(datatype) {
-                positions.truncate(1);
-                positions =
-                    if self.types.exceptions.is_empty() { positions } else { self.types.exceptions.clone() };
-            }
-            for position in positions {
+            for position in 0..declaration.variants.len() {
                 let variant = &self.draft.types.declarations[index].variants[position];
                 let (name, arity, argument) = (variant.name.clone(), variant.arity, variant.argument);
                 let fields = match argument {
@@ -122,8 +105,7 @@ impl Copier<'_> {
 
     /// The instance of a declaration, unless nothing can be known of its values.
     fn datatype(&mut self, index: usize, arguments: Vec<TypeId>, span: Option<Span>) -> Option<DatatypeId> {
-        let (declaration, is_exn) =
-            (&self.draft.types.declarations[index], self.draft.types.exn == Some(index));
+        let (declaration, is_exn) = (&self.draft.types.declarations[index], self.draft.types.exn == index);
         if declaration.irregular || (declaration.variants.is_empty() && !is_exn) {
             return None;
         }

@@ -88,6 +88,7 @@ fn keyword_form<'a>(expr: Rule<'a, Expr>, statement: Rule<'a, Expr>) -> Rule<'a,
         .map(|((pattern, guard), body)| Case { pattern, guard, body });
     let cases = maybe(Kind::Bar).or_not().ignore_then(separated(case.boxed(), Kind::Bar)).boxed();
     let test = expr.clone().then_ignore(token(Kind::Then)).then(statement.clone()).boxed();
+    let handled = expr.clone().then(token(Kind::With).ignore_then(cases.clone())).boxed();
     let rest = token(Kind::In).ignore_then(expr.clone()).boxed();
     let after = |kind, rule: Rule<'a, ExprKind>| maybe(kind).ignore_then(rule).boxed();
     choice([
@@ -109,13 +110,8 @@ fn keyword_form<'a>(expr: Rule<'a, Expr>, statement: Rule<'a, Expr>) -> Rule<'a,
                 .map(|((a, b), c)| ExprKind::Ifz(a, b, c))
                 .boxed(),
         ),
-        after(
-            Kind::Match,
-            expr.clone()
-                .then(token(Kind::With).ignore_then(cases.clone()))
-                .map(|(subject, cases)| ExprKind::Match(subject, cases))
-                .boxed(),
-        ),
+        after(Kind::Match, handled.clone().map(|(subject, cases)| ExprKind::Match(subject, cases)).boxed()),
+        after(Kind::Try, handled.map(|(body, cases)| ExprKind::Try(body, cases)).boxed()),
         after(Kind::Fun, lambda.clone()),
         after(Kind::Function, cases.map(ExprKind::Function).boxed()),
         after(

@@ -51,7 +51,8 @@ pub(super) fn item<'a>() -> Rule<'a, Item> {
             potential,
             span: place(context),
         });
-    let others = choice([types.boxed(), params.boxed(), assumption.boxed()])
+    let exception = maybe(Kind::Exception).ignore_then(variant()).map(ItemKind::Exception);
+    let others = choice([types.boxed(), exception.boxed(), params.boxed(), assumption.boxed()])
         .then(attribute().or_not())
         .map_with(|(kind, attribute), context| {
             if let Some(Attribute::Cost(Budget { span, .. })) = attribute {
@@ -111,11 +112,13 @@ fn attribute<'a>() -> Rule<'a, Attribute> {
         .boxed()
 }
 
+fn variant<'a>() -> Rule<'a, Variant> {
+    let argument = maybe(Kind::Of).ignore_then(type_expr()).or_not();
+    word(Kind::Constructor).then(argument).map(|(name, argument)| Variant { name, argument }).boxed()
+}
+
 fn type_declaration<'a>() -> Rule<'a, TypeDeclaration> {
-    let variant = word(Kind::Constructor)
-        .then(maybe(Kind::Of).ignore_then(type_expr()).or_not())
-        .map(|(name, argument)| Variant { name, argument });
-    let variants = maybe(Kind::Bar).or_not().ignore_then(separated(variant.boxed(), Kind::Bar));
+    let variants = maybe(Kind::Bar).or_not().ignore_then(separated(variant(), Kind::Bar));
     let definition =
         variants.map(TypeDefinition::Variants).or(nested(None, type_expr()).map(TypeDefinition::Alias));
     type_parameters()

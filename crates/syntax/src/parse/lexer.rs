@@ -37,9 +37,9 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token>, Vec<Diagnostic>> {
 pub(super) fn spelling(text: &str) -> String {
     let mut spelled = String::with_capacity(text.len());
     for character in text.chars() {
-        match typeset(character) {
+        match plain_spelling(character) {
             Some(plain) => spelled.push_str(plain),
-            None => spelled.push(plain(character)),
+            None => spelled.push(character),
         }
     }
     spelled
@@ -50,25 +50,18 @@ pub(super) fn superscript(character: char) -> Option<usize> {
     "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|digit| digit == character)
 }
 
-/// The ASCII character that a typeset one stands for.
-fn plain(character: char) -> char {
-    match character {
-        '×' | '·' | '⋅' | '∗' => '*',
-        '−' | '–' | '‐' | '‑' => '-',
-        '÷' | '∕' | '⁄' => '/',
-        '’' | '‘' | '′' => '\'',
-        '“' | '”' => '"',
-        '⟨' => '(',
-        '⟩' => ')',
-        '∣' => '|',
-        '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' => ' ',
-        other => other,
-    }
-}
-
-/// The word or symbol that one typeset character stands for.
-fn typeset(character: char) -> Option<&'static str> {
+/// The ASCII text that a typeset character stands for, such as `<=` for `≤`.
+pub fn plain_spelling(character: char) -> Option<&'static str> {
     Some(match character {
+        '×' | '·' | '⋅' | '∗' => "*",
+        '−' | '–' | '‐' | '‑' => "-",
+        '÷' | '∕' | '⁄' => "/",
+        '’' | '‘' | '′' => "'",
+        '“' | '”' => "\"",
+        '⟨' => "(",
+        '⟩' => ")",
+        '∣' => "|",
+        '\u{a0}' | '\u{202f}' | '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' => " ",
         'λ' | '𝜆' => "fun",
         '→' | '⟶' | '↦' | '⇒' => "->",
         '≤' | '⩽' | '≦' => "<=",
@@ -88,13 +81,21 @@ fn typeset(character: char) -> Option<&'static str> {
     })
 }
 
+/// The character, or the one ASCII character that it stands for.
+fn plain(character: char) -> char {
+    match plain_spelling(character).map(str::as_bytes) {
+        Some(&[ascii]) => ascii.into(),
+        _ => character,
+    }
+}
+
 fn is_word(character: char) -> bool {
     character.is_ascii_alphanumeric()
         || matches!(character, '_' | '\'')
         || (!character.is_ascii()
             && character.is_alphanumeric()
             && superscript(character).is_none()
-            && !matches!(typeset(character), Some("fun" | "nat")))
+            && !matches!(plain_spelling(character), Some("fun" | "nat")))
 }
 
 struct Lexer<'a> {
@@ -184,7 +185,7 @@ impl Lexer<'_> {
     }
 
     fn symbol(&mut self, first: char) -> Result<Kind, Diagnostic> {
-        if let Some(word) = typeset(first) {
+        if let Some(word) = plain_spelling(first) {
             return Ok(Kind::spelled(word).unwrap_or(Kind::Name));
         }
         self.at = self.start;

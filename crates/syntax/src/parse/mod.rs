@@ -13,6 +13,7 @@ use chumsky::prelude::*;
 use recurra_ir::Diagnostic;
 
 use self::input::{Extra, Progress, Rule, Tokens, Wanted, token};
+pub use self::lexer::plain_spelling;
 use self::token::{Kind, Token};
 use crate::limits::MAX_ERRORS;
 use crate::surface::{Expr, Module};

@@ -40,9 +40,9 @@ kinds! {
         Text "a string" Power "an exponent" EndOfText "the end of the text"
     }
     fixed {
-        And "and" As "as" Assume "assume" Begin "begin" Else "else" End "end" False "false" Fix "fix" Fun "fun"
+        And "and" As "as" Assume "assume" Begin "begin" Else "else" End "end" Exception "exception" False "false" Fix "fix" Fun "fun"
         Function "function" If "if" Ifz "ifz" In "in" Let "let" Match "match" Mod "mod" Of "of" Param "param"
-        Rec "rec" Strategy "strategy" Then "then" Tick "tick" True "true" Type "type" When "when" With "with"
+        Rec "rec" Strategy "strategy" Then "then" Tick "tick" True "true" Try "try" Type "type" When "when" With "with"
         Underscore "_" Open "(" Close ")" OpenList "[" CloseList "]" Attribute "[@@" OpenFloor "⌊" CloseFloor "⌋"
         OpenCeiling "⌈" CloseCeiling "⌉" Comma "," Semicolon ";" Separator ";;" Colon ":" Cons "::" Arrow "->"
         Dot "." Bar "|" Plus "+" Minus "-" Star "*" Slash "/" Eq "=" Ne "<>" Lt "<" Le "<=" Gt ">" Ge ">="
@@ -70,6 +70,6 @@ impl Kind {
 
     /// Whether a top-level item can start with it.
     pub fn starts_item(self) -> bool {
-        matches!(self, Kind::Let | Kind::Type | Kind::Param | Kind::Assume)
+        matches!(self, Kind::Let | Kind::Type | Kind::Param | Kind::Assume | Kind::Exception)
     }
 }

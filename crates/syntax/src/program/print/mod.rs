@@ -79,7 +79,7 @@ impl<'a> Printer<'a> {
             }
         }
         let mut values = Names::reserving(
-            ["_", "fst", "snd"].into_iter().chain(program.params.iter().map(String::as_str)),
+            ["_", "fst", "snd", "raise"].into_iter().chain(program.params.iter().map(String::as_str)),
         );
         Printer {
             program,
@@ -93,7 +93,7 @@ impl<'a> Printer<'a> {
             locals: vec![String::new(); used.len()],
             used,
             values,
-            declared: Names::reserving(["nat", "bool", "unit", "list", "opaque"]),
+            declared: Names::reserving(["nat", "bool", "unit", "list", "opaque", "exn"]),
             mentioned: Vec::new(),
             datatype_names: FxHashMap::default(),
         }
@@ -129,26 +129,27 @@ impl<'a> Printer<'a> {
         self.text.push_str(if interface.hidden { "\n[@@hidden]\n" } else { "\n" });
     }
 
-    /// The datatypes that have been mentioned, and those that they mention.
+    /// The datatypes that have been mentioned, and those that they mention; then the exceptions.
     fn datatypes(&mut self) -> String {
-        let (mut text, mut next) = (String::new(), 0);
+        let (mut types, mut exceptions, mut next) = (String::new(), String::new(), 0);
         while let Some(&datatype) = self.mentioned.get(next) {
             let (name, constructors) = self.names_of(datatype).clone();
-            text.extend([if next == 0 { "type " } else { "and " }, &name, " ="]);
-            for (index, constructor) in self.program[datatype].constructors.iter().enumerate() {
-                let fields: Vec<String> = constructor.fields.iter().map(|field| self.ty(*field, 2)).collect();
-                let of = if fields.is_empty() { "" } else { " of " };
-                text.extend([
-                    if index == 0 { " " } else { " | " },
-                    &constructors[index],
-                    of,
-                    &fields.join(" * "),
-                ]);
+            let variants =
+                self.program[datatype].constructors.iter().zip(constructors).map(|(constructor, name)| {
+                    let fields: Vec<String> =
+                        constructor.fields.iter().map(|field| self.ty(*field, 2)).collect();
+                    if fields.is_empty() { name } else { format!("{name} of {}", fields.join(" * ")) }
+                });
+            let variants: Vec<String> = variants.collect();
+            if self.program.exn == Some(datatype) {
+                exceptions.extend(variants.iter().flat_map(|variant| ["exception ", variant, "\n"]));
+            } else {
+                let keyword = if types.is_empty() { "type" } else { "and" };
+                types.push_str(&format!("{keyword} {name} = {}\n", variants.join(" | ")));
             }
-            text.push('\n');
             next += 1;
         }
-        text
+        types + &exceptions
     }
 
     fn names_of(&mut self, id: DatatypeId) -> &(String, Vec<String>) {
@@ -157,7 +158,12 @@ impl<'a> Printer<'a> {
             self.mentioned.push(id);
             let constructors =
                 datatype.constructors.iter().map(|each| self.declared.take(&each.name)).collect();
-            (self.declared.take(&datatype.name), constructors)
+            let name = if self.program.exn == Some(id) {
+                "exn".to_owned()
+            } else {
+                self.declared.take(&datatype.name)
+            };
+            (name, constructors)
         })
     }
 
