@@ -6,13 +6,14 @@ use recurra_recurrence::{Bound, Expr, Sort};
 use super::descent::Norms;
 use super::estimate::Estimator;
 use super::ladder::{Ladder, Shape, Work};
+use super::pieces::Trim;
 use super::survey::{Site, Survey};
 use super::template::{Draft, Role};
 use super::term::{LINEAR, Order, Term, Terms, terms_of};
-use super::{Solved, Solver, obstacle, pieces};
+use super::{Solved, Solver, obstacle};
 use crate::Obstacle;
 use crate::prover::{ClaimId, Failure};
-use crate::relate::Place;
+use crate::relate::{Place, Row, expression};
 
 /// The most clauses of callees that are given a potential to suit one caller.
 const MAX_LENT_CLAUSES: usize = 40;
@@ -64,6 +65,15 @@ impl<'a> Solver<'_, 'a> {
                 (_, Some(callee)) => callee.terms.clone(),
                 _ => continue,
             };
+            if let Some(callee) =
+                self.callee(site).filter(|callee| callee.order.logarithms > 0 && callee.order.degree > 0)
+            {
+                let inputs = site.callee.map_or(&[][..], |callee| &self.summaries[callee].frame.inputs);
+                let region = callee.shape.regions.last().into_iter().flatten();
+                let region: Vec<Row> =
+                    region.filter_map(|form| survey.form_at(site, &expression(form, inputs))).collect();
+                work.uneven.extend(site.cases.iter().filter_map(|case| case.within(&region).ok()?));
+            }
             for term in &paid {
                 match estimator.term(site, term) {
                     Some(terms) => work.add(terms, survey),
@@ -139,15 +149,15 @@ impl<'a> Solver<'_, 'a> {
         }
         let template = draft.finish();
         let claims = self.prover.fit(&template)?.claims(&template);
-        let plain: Vec<Claim> = claims[..surveys.len()]
-            .iter()
-            .zip(surveys)
-            .map(|(claim, survey)| pieces::simplified(claim, survey))
-            .collect();
-        if plain != claims
-            && let Ok(proved) = self.prover.establish(plain)
-        {
-            return Ok(proved);
+        let own = || claims.iter().zip(surveys);
+        let mut simpler: Vec<Vec<Claim>> = [Trim::AllPieces, Trim::IdlePieces]
+            .map(|trim| own().map(|(claim, survey)| trim.apply(claim, survey)).collect())
+            .into();
+        simpler.dedup();
+        for plain in simpler.into_iter().filter(|plain| *plain != claims) {
+            if let Ok(proved) = self.prover.establish(plain) {
+                return Ok(proved);
+            }
         }
         let mut proved = self.prover.establish(claims)?;
         for lent in proved.split_off(surveys.len()) {

@@ -46,23 +46,24 @@ impl<'s, 'a> Estimator<'s, 'a> {
         term.factors().iter().try_fold(one(), |all, factor| Some(products(&all, &self.factor(site, factor)?)))
     }
 
-    /// The linear upper bounds on a form at a site; none if some case has none.
+    /// The linear upper bounds on a form at a site, without seeds where possible; none if some case has none.
     pub fn ceilings(&self, site: &Site, value: &[i64]) -> Option<Vec<Ceiling>> {
-        let (width, anchors) =
-            (self.survey.width(), self.survey.width() + self.survey.seeds[site.clause].len());
-        let forms: Vec<Row> =
-            (1..=anchors).map(|column| unit(site.dimension(), column)).chain([value.to_vec()]).collect();
-        let has_seed = |form: &Row| form[width + 1..=anchors].iter().any(|factor| *factor > 0);
+        let width = self.survey.width();
+        let anchors = width + self.survey.seeds[site.clause].len();
         let mut ceilings = Vec::new();
         for case in &site.cases {
-            let mut forms = case.image(&forms).ok()?.half_spaces();
-            forms.retain(|form| form[anchors + 1] < 0);
-            forms.sort_by_key(|form| {
-                (has_seed(form), form[1..].iter().filter(|factor| **factor != 0).count())
-            });
-            let best = has_seed(forms.first()?);
-            for form in forms.iter().filter(|form| has_seed(form) == best).take(MAX_CEILINGS) {
-                let ceiling = Ceiling { form: form[..=anchors].to_vec(), divisor: -form[anchors + 1] };
+            let within = |count: usize| {
+                let columns = (1..=count).map(|column| unit(site.dimension(), column));
+                let mut forms =
+                    case.image(&columns.chain([value.to_vec()]).collect::<Vec<Row>>()).ok()?.half_spaces();
+                forms.retain(|form| form[count + 1] < 0);
+                forms.sort_by_key(|form| form[1..].iter().filter(|factor| **factor != 0).count());
+                (!forms.is_empty()).then_some(forms)
+            };
+            for mut form in within(width).or_else(|| within(anchors))?.into_iter().take(MAX_CEILINGS) {
+                let divisor = -form.pop()?;
+                form.resize(anchors + 1, 0);
+                let ceiling = Ceiling { form, divisor };
                 if !ceilings.contains(&ceiling) {
                     ceilings.push(ceiling);
                 }

@@ -7,7 +7,7 @@ use super::estimate::{Estimator, Sizes, excess};
 use super::pace::{Pace, Recursion};
 use super::survey::{Site, Survey, combined, shifted};
 use super::term::{LINEAR, Term, Terms, one, products, with_divisors};
-use crate::relate::Row;
+use crate::relate::{Polyhedron, Row, tightened};
 
 /// The highest degree of a polynomial bound that recursion may bring about.
 const MAX_DEGREE: u32 = 6;
@@ -34,6 +34,8 @@ pub(super) struct Work {
     pub terms: Terms,
     /// The least degree that bounds it.
     pub degree: u32,
+    /// Where it calls a procedure within the main piece of a logarithmic bound.
+    pub uneven: Vec<Polyhedron>,
 }
 
 /// What the terms of a component are made from.
@@ -61,12 +63,16 @@ impl Ladder<'_, '_> {
         let members = 0..self.surveys.len();
         if self.surveys[0].recursions().next().is_none() && self.surveys.len() == 1 {
             let terms = with_divisors(work[0].terms.clone());
-            let fallback = &terms | &self.sizes_of(0);
-            let mut rungs = vec![vec![Shape::plain(terms)], vec![Shape::plain(fallback)]];
+            let fallback = Shape::plain(&terms | &self.sizes_of(0));
+            let shape = match self.thresholds(0, work[0].uneven.iter()) {
+                region if region.is_empty() => Shape::plain(terms),
+                region => Shape { small: terms.clone(), terms, regions: vec![region] },
+            };
+            let mut rungs = vec![vec![shape], vec![fallback]];
             rungs.dedup();
             return rungs;
         }
-        let paces: Vec<Pace> = members.clone().map(|member| self.recursion(member).pace()).collect();
+        let paces: Vec<Pace> = members.clone().map(|member| self.pace(member)).collect();
         let carried = self.carried(work, &paces);
         let least = work.iter().map(|work| work.degree.div_ceil(LINEAR)).max().unwrap_or(0);
         let halves = paces.iter().any(|pace| !pace.logarithms.is_empty());
@@ -91,11 +97,7 @@ impl Ladder<'_, '_> {
         rungs.retain(|rung| rung.iter().all(|terms| terms.len() <= MAX_TERMS));
         let is_uneven = paces.iter().any(|pace| pace.is_uneven);
         let shape = |(member, terms): (usize, Terms)| {
-            if is_uneven {
-                self.in_pieces(member, terms, &work[member], &paces[member])
-            } else {
-                Shape::plain(terms)
-            }
+            self.in_pieces(member, terms, &work[member], &paces[member], is_uneven)
         };
         rungs.into_iter().map(|rung| rung.into_iter().enumerate().map(shape).collect()).collect()
     }
@@ -103,6 +105,17 @@ impl Ladder<'_, '_> {
     fn recursion(&self, member: usize) -> Recursion<'_, '_> {
         let Ladder { surveys, norms, sizes, multiplicity } = *self;
         Recursion { survey: &surveys[member], member, norms, sizes, multiplicity }
+    }
+
+    /// The pace of a member. A rank that some call sets afresh, as an outer loop does, brings in what it is set to.
+    fn pace(&self, member: usize) -> Pace {
+        let recursion = self.recursion(member);
+        let mut pace = recursion.pace();
+        for site in recursion.own_calls() {
+            let resets = pace.ranks.iter().flat_map(|rank| self.moved(member, site, rank, false)).collect();
+            extend(&mut pace.ranks, resets, &self.surveys[member]);
+        }
+        pace
     }
 
     /// Each norm of a member as a term.
@@ -226,18 +239,17 @@ impl Ladder<'_, '_> {
         terms
     }
 
-    /// A shape with one formula where the procedure recurs, and one where it does not.
-    fn in_pieces(&self, member: usize, terms: Terms, work: &Work, pace: &Pace) -> Shape {
-        let survey = &self.surveys[member];
-        let shadows =
-            survey.recursions().flat_map(|(site, _)| &site.cases).map(|case| case.shadow(survey.width()));
-        let hull = shadows.reduce(|all, next| all?.join(&next?)).and_then(Result::ok);
-        let is_a_threshold = |form: &Row| self.norms[member].all().any(|norm| norm[1..] == form[1..]);
-        let guards =
-            hull.iter().flat_map(|hull| hull.half_spaces()).map(|form| crate::relate::tightened(&form));
-        let region: Vec<Row> =
-            guards.filter(|form| !survey.space.entails(form) && is_a_threshold(form)).collect();
-        if region.is_empty() {
+    /// A shape with one formula where the procedure recurs and one where it does not, unless it evenly counts
+    /// one size down to 0.
+    fn in_pieces(&self, member: usize, terms: Terms, work: &Work, pace: &Pace, is_uneven: bool) -> Shape {
+        let region =
+            self.thresholds(member, self.surveys[member].recursions().flat_map(|(site, _)| &site.cases));
+        let ends_at_zero =
+            |form: &Row| self.norms[member].all().any(|norm| shifted(norm, norm[0] - 1) == *form);
+        let has_least = pace.counts.iter().any(|count| matches!(count.factors(), [Expr::Min(_)]));
+        if region.is_empty()
+            || (!is_uneven && (region.len() == 1 || has_least) && region.iter().all(ends_at_zero))
+        {
             return Shape::plain(terms);
         }
         let mut regions = vec![region];
@@ -247,6 +259,16 @@ impl Ladder<'_, '_> {
         let mut small = with_divisors(work.terms.clone());
         small.extend(terms.iter().filter(|term| matches!(term.factors(), [Expr::Variable(_)])).cloned());
         Shape { terms, regions, small }
+    }
+
+    /// The least values that a member's norms have in any of these cases of its sites, as forms that are at least 0.
+    fn thresholds<'c>(&self, member: usize, cases: impl Iterator<Item = &'c Polyhedron>) -> Vec<Row> {
+        let survey = &self.surveys[member];
+        let shadows = cases.map(|case| case.shadow(survey.width()));
+        let hull = shadows.reduce(|all, next| all?.join(&next?)).and_then(Result::ok);
+        let is_of_a_norm = |form: &Row| self.norms[member].all().any(|norm| norm[1..] == form[1..]);
+        let guards = hull.iter().flat_map(Polyhedron::half_spaces).map(|form| tightened(&form));
+        guards.filter(|form| !survey.space.entails(form) && is_of_a_norm(form)).collect()
     }
 }
 

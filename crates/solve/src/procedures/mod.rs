@@ -15,6 +15,8 @@ mod sizes;
 mod survey;
 mod template;
 mod term;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 

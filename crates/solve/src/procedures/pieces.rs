@@ -7,26 +7,35 @@ use recurra_recurrence::{Bound, Condition, Expr, Piece};
 
 use super::survey::Survey;
 
-/// The claim without its potential, and with the main formula wherever the piece for small sizes agrees with it.
-pub(super) fn simplified(claim: &Claim, survey: &Survey) -> Claim {
-    let Statement::Bound { bound, .. } = &claim.statement else { return claim.clone() };
-    let mut pieces = bound.pieces.clone();
-    pieces.dedup_by(|later, earlier| {
-        let is_last = later.guard == bound.pieces[bound.pieces.len() - 1].guard;
-        (is_last && later.value == earlier.value).then(|| earlier.guard = later.guard.clone()).is_some()
-    });
-    if let [small, main] = pieces.as_slice()
-        && let Some(narrower) = narrowed(small, main, survey)
-    {
-        pieces = narrower.into_iter().chain([main.clone()]).collect();
+/// What to take out of a bound, beside its potential.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Trim {
+    /// The piece for small sizes.
+    AllPieces,
+    /// As much of that piece as agrees with the main formula.
+    IdlePieces,
+}
+
+impl Trim {
+    pub fn apply(self, claim: &Claim, survey: &Survey) -> Claim {
+        let Statement::Bound { bound, .. } = &claim.statement else { return claim.clone() };
+        let mut pieces = bound.pieces.clone();
+        if let [small, main] = bound.pieces.as_slice() {
+            pieces.clear();
+            if self == Trim::IdlePieces {
+                pieces.extend(narrowed(small, main, survey).unwrap_or_else(|| Some(small.clone())));
+            }
+            pieces.push(main.clone());
+        }
+        let statement = Statement::Bound { bound: Bound { pieces }, potential: None, exact: false };
+        Claim { function: claim.function.clone(), statement }
     }
-    let statement = Statement::Bound { bound: Bound { pieces }, potential: None, exact: false };
-    Claim { function: claim.function.clone(), statement }
 }
 
 /// The piece for `n <= k`, without the values of `n` next to the main piece at which the two agree.
 fn narrowed(small: &Piece, main: &Piece, survey: &Survey) -> Option<Option<Piece>> {
-    let Condition::Compare(size @ Expr::Variable(name), Comparison::Le, Expr::Number(last)) = &small.guard
+    let Condition::Compare(size @ Expr::Variable(name), Comparison::Le | Comparison::Eq, Expr::Number(last)) =
+        &small.guard
     else {
         return None;
     };

@@ -115,8 +115,14 @@ impl<'a> Solver<'_, 'a> {
                 surveys.iter().zip(results).zip(formulas).map(claim).collect()
             };
             let mut template = draft.finish();
-            // A hypothesis with unknowns counts once at each call, so it is stated as often as it has to count.
-            template.claims = vec![claims(&formulas, Comparison::Le); multiplicity].concat();
+            // A hypothesis with unknowns counts once at each call. So it is stated as often as it has to count,
+            // each copy with a slack of its own that keeps it apart from the others.
+            template.claims = claims(&formulas, Comparison::Le);
+            for _ in 1..multiplicity {
+                let copy: Vec<Expr> =
+                    formulas.iter().map(|formula| formula.clone() + template.unknown(false)).collect();
+                template.claims.extend(claims(&copy, Comparison::Le));
+            }
             let fit = match self.prover.fit(&template) {
                 Ok(fit) => fit,
                 Err(failure) if failure.exhausted => return None,

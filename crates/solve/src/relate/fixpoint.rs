@@ -35,8 +35,9 @@ pub(super) struct Member {
     pub paths: Vec<Path>,
 }
 
-/// What tells the cases of a function apart: the clause where the recursion ends, and the returned tags.
-type Label = (Option<usize>, Vec<i64>);
+/// What tells the cases of a function apart: the base case that ends the recursion, whether there was any
+/// recursion before it, and the returned tags.
+type Label = (Option<usize>, bool, Vec<i64>);
 
 type Cases = BTreeMap<Label, Polyhedron>;
 
@@ -51,7 +52,11 @@ struct Partition<'a> {
 impl Component {
     /// One polyhedron for each member; none if it never returns.
     pub fn hulls(&self, fuel: &mut Fuel) -> Result<Vec<Option<Polyhedron>>, TooLarge> {
-        let all = self.solve(Partition { by_origin: false, hulls: None }, fuel)?;
+        let whole = Partition { by_origin: false, hulls: None };
+        let mut all = self.solve(whole, fuel)?;
+        if let Ok(Some(plain)) = self.without_tangents(&all, whole, fuel) {
+            all = plain;
+        }
         Ok(all.into_iter().map(|cases| cases.into_values().next()).collect())
     }
 
@@ -103,6 +108,45 @@ impl Component {
         Err(TooLarge)
     }
 
+    /// The hulls without their steep lower bounds on results, if they have some and are inductive without.
+    ///
+    /// Such bounds only trace the first few values of a result that is not linear.
+    fn without_tangents(
+        &self,
+        all: &[Cases],
+        whole: Partition,
+        fuel: &mut Fuel,
+    ) -> Result<Option<Vec<Cases>>, TooLarge> {
+        let mut plain = all.to_vec();
+        let mut has_changed = false;
+        for (member, hull) in self
+            .members
+            .iter()
+            .zip(&mut plain)
+            .flat_map(|(member, cases)| cases.values_mut().map(move |hull| (member, hull)))
+        {
+            let is_capped = |column: usize| hull.half_spaces().iter().any(|form| form[column] < 0);
+            let is_tangent = |form: &Row| {
+                let is_steep = form[1..].iter().any(|value| value.abs() > 1);
+                is_steep
+                    && (member.inputs + 1..form.len()).any(|column| form[column] > 0 && !is_capped(column))
+            };
+            let (tangents, kept): (Vec<Row>, Vec<Row>) = hull.half_spaces().into_iter().partition(is_tangent);
+            has_changed |= !tangents.is_empty();
+            *hull = member.space.within(&kept)?.ok_or(TooLarge)?;
+        }
+        for index in (0..plain.len()).filter(|_| has_changed) {
+            let reached = self.step(index, &plain, whole, fuel)?;
+            if !reached
+                .iter()
+                .all(|(label, points)| plain[index].get(label).is_some_and(|hull| hull.contains(points)))
+            {
+                return Ok(None);
+            }
+        }
+        Ok(has_changed.then_some(plain))
+    }
+
     /// What one member returns if the members that it calls return as `all` says.
     fn step(
         &self,
@@ -127,7 +171,7 @@ impl Component {
                     let points = state.points.image(&[&path.anchors[..member.inputs], results].concat())?;
                     let origin = state.origin.or_else(|| origins.next()).filter(|_| partition.by_origin);
                     for (values, part) in by_tags(points.within(&limits)?, &tags)? {
-                        let label = (origin, values);
+                        let label = (origin, partition.by_origin && state.origin.is_some(), values);
                         let part = reached.get(&label).map_or(Ok(part.clone()), |other| other.join(&part))?;
                         reached.insert(label, part);
                     }

@@ -85,6 +85,11 @@ impl<'a> Translator<'a> {
         self.numbers.len()
     }
 
+    /// Whether this is an input or a local, rather than a constant that no size depends on.
+    pub fn knows(&self, name: &str) -> bool {
+        self.sorts.contains_key(name)
+    }
+
     /// The number of a named variable.
     pub fn named(&mut self, name: &str) -> usize {
         self.numbered(&Expr::variable(name))

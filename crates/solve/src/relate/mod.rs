@@ -5,8 +5,12 @@
 mod cone;
 mod fixpoint;
 mod linear;
+#[cfg(test)]
+pub(crate) mod notation;
 mod path;
 mod polyhedron;
+#[cfg(test)]
+mod tests;
 mod walk;
 mod wording;
 
@@ -211,6 +215,7 @@ fn summary<'a>(
     let (variables, inputs) = (frame.variables(), frame.inputs.len());
     let beyond = |points, given| wording::beyond(points, given, &variables, inputs).map(all);
     let alternatives = cases.iter().map(|case| beyond(case, hull)).collect::<Result<Vec<_>, _>>()?;
+
     let mut unbounded = Vec::new();
     for result in 0..frame.procedure.results.len() {
         let columns = (1..=inputs).chain([inputs + 1 + result]);
@@ -220,13 +225,30 @@ fn summary<'a>(
             unbounded.push(result);
         }
     }
+    let bounded = (0..frame.procedure.results.len()).filter(|result| !unbounded.contains(result));
+    let bounded: Vec<usize> = bounded.map(|result| inputs + 1 + result).collect();
+    let mut is_sharper = false;
+    for case in cases {
+        is_sharper |= caps(case, hull, inputs, &bounded)?;
+    }
     Ok(Summary {
         frame: frame.clone(),
         hull: beyond(hull, space)?,
-        cases: (!alternatives.contains(&Condition::TRUE)).then_some(Condition::Any(alternatives)),
+        cases: is_sharper.then_some(Condition::Any(alternatives)),
         unbounded,
         is_function: is_function(hull, inputs),
     })
+}
+
+/// Whether a case has a lower upper bound on one of the columns than the hull has at the same inputs.
+fn caps(case: &Polyhedron, hull: &Polyhedron, inputs: usize, columns: &[usize]) -> Result<bool, TooLarge> {
+    let results: Vec<usize> = (inputs + 1..=case.dimension()).collect();
+    let Some(alike) = hull.within(&case.forget(&results)?.half_spaces())? else { return Ok(false) };
+    let is_cap = |form: &Row| columns.iter().any(|column| form[*column] < 0);
+    Ok(case
+        .half_spaces()
+        .iter()
+        .any(|form| is_cap(form) && alike.minimum(form).is_none_or(|least| least < 0)))
 }
 
 /// Whether the first `inputs` coordinates settle the others.

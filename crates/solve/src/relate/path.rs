@@ -153,7 +153,8 @@ impl Draft<'_> {
     }
 
     fn variables_of(&mut self, expr: &Expr) -> (Vec<String>, Vec<Linear>) {
-        let names: Vec<String> = super::names_in([expr]).into_iter().map(String::from).collect();
+        let names = super::names_in([expr]).into_iter().filter(|name| self.translator.knows(name));
+        let names: Vec<String> = names.map(String::from).collect();
         let values = names.iter().map(|name| Linear::variable(self.translator.named(name))).collect();
         (names, values)
     }

@@ -14,7 +14,7 @@ pub(crate) struct Fuel(pub u64);
 /// Some of the points that a run can reach.
 #[derive(Clone, Debug)]
 pub(super) struct State {
-    /// The clause in which the first recursive call of these runs bottomed out, if they made one.
+    /// Where the first recursive call of these runs bottomed out, if they made one.
     pub origin: Option<usize>,
     pub points: Polyhedron,
 }

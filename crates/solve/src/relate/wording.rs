@@ -1,7 +1,7 @@
 //! Rows as expressions and conditions that read well.
 
 use recurra_ir::Comparison;
-use recurra_recurrence::{Condition, Expr, Variable};
+use recurra_recurrence::{Condition, Expr, Sort, Variable};
 
 use super::cone::{Row, TooLarge, negated};
 use super::polyhedron::{Polyhedron, tightened};
@@ -23,7 +23,12 @@ pub(crate) fn expression(form: &[i64], variables: &[Variable]) -> Expr {
 
 /// That the form is at least 0.
 pub(crate) fn inequality(form: &[i64], variables: &[Variable]) -> Condition {
-    comparison(&tightened(form), Comparison::Ge, variables, 0)
+    let form = tightened(form);
+    let is_small = |(factor, variable): (&i64, &Variable)| {
+        *factor == 0 || (*factor < 0 && variable.sort == Sort::Natural)
+    };
+    let is_zero = form[0] == 0 && form[1..].iter().zip(variables).all(is_small);
+    comparison(&form, if is_zero { Comparison::Eq } else { Comparison::Ge }, variables, 0)
 }
 
 /// The conjunction of the parts, or the only part.
@@ -49,14 +54,26 @@ pub(super) fn beyond(
     }
     let Some(known) = given.within(&said)? else { return Ok(conditions) };
     let new = points.inequalities().filter(|form| !known.entails(form));
-    conditions.extend(new.map(|form| comparison(&tightened(form), Comparison::Ge, variables, inputs)));
+    conditions.extend(
+        new.map(|form| comparison(&tightened(&shortest(form, &said)), Comparison::Ge, variables, inputs)),
+    );
     Ok(conditions)
+}
+
+/// The form with the smallest coefficients that adding some of `zeros` gives, such as `a - b` for `2a - n`.
+fn shortest(form: &[i64], zeros: &[Row]) -> Row {
+    let length = |form: &Row| form[1..].iter().map(|value| u128::from(value.unsigned_abs())).sum::<u128>();
+    zeros.iter().fold(form.to_vec(), |best, zero| {
+        let sum: Option<Row> = best.iter().zip(zero).map(|(a, b)| a.checked_add(*b)).collect();
+        sum.filter(|sum| length(sum) < length(&best)).unwrap_or(best)
+    })
 }
 
 /// Compares a form with 0. The last result, or else the first input, stands on the left with a positive sign.
 fn comparison(form: &[i64], comparison: Comparison, variables: &[Variable], inputs: usize) -> Condition {
     let used = |column: &usize| form[*column] != 0;
-    let result = (inputs + 1..form.len()).rfind(used).filter(|_| inputs > 0);
+    let results = (inputs + 1..form.len()).filter(used).filter(|_| inputs > 0);
+    let result = results.max_by_key(|column| form[0] > 0 && form[*column] < 0);
     let (form, comparison) = match result.or((1..form.len()).find(used)) {
         Some(subject) if form[subject] < 0 => {
             (negated(form), if comparison == Comparison::Ge { Comparison::Le } else { comparison })
