@@ -32,6 +32,8 @@ pub struct Finding {
     pub answer: Answer,
     /// The sizes and constants that the bound and the recurrence use.
     pub variables: Vec<Variable>,
+    /// The names of those variables that are sizes of the arguments.
+    pub sizes: Vec<String>,
     /// What is proved of the result's size, as phrases that follow "returns".
     pub returns: Vec<String>,
     /// The recurrence of the body, with what is solved put back.
@@ -42,6 +44,8 @@ pub struct Finding {
     pub notes: Vec<String>,
     /// The costliest inputs found, by growing size.
     pub measurements: Vec<Measurement>,
+    /// Why a search for inputs gave no measurement.
+    pub unmeasured: Option<String>,
     /// The calls that one small input makes, parents first.
     pub tree: Vec<TreeNode>,
     /// The name and text of the definition at each stage.
@@ -141,11 +145,13 @@ impl Finding {
             span: None,
             answer,
             variables: Vec::new(),
+            sizes: Vec::new(),
             returns: Vec::new(),
             recurrence: Vec::new(),
             extracted: Vec::new(),
             notes: Vec::new(),
             measurements: Vec::new(),
+            unmeasured: None,
             tree: Vec::new(),
             stages: Vec::new(),
             induction: None,
@@ -235,3 +241,6 @@ impl Measurement {
 /// What is said when a measurement exceeds what was proved.
 pub(crate) const FALSE_BOUND: &str =
     "A run cost more than the analysis allows. This is a bug in Recurra: please report it with this file.";
+
+/// What is said of measurements that have no bound beside them.
+pub(crate) const ONLY_MEASURED: &str = "These are measurements, not a bound: another input may cost more.";

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use recurra_recurrence::Condition;
 
-use crate::finding::FALSE_BOUND;
+use crate::finding::{FALSE_BOUND, ONLY_MEASURED};
 use crate::{Answer, Finding, Measurement, Proof, Report};
 
 /// Whether to use terminal colours.
@@ -93,6 +93,10 @@ pub fn finding_text(finding: &Finding, report: Option<&Report>, style: Style) ->
     section("recurrence", finding.recurrence.iter().map(|line| printable(&line.to_string())).collect());
     section("note", plain(&finding.notes));
     section("measured", table(&finding.measurements, style));
+    section("measured", finding.unmeasured.iter().map(|cause| format!("nothing: {cause}")).collect());
+    if finding.proof().is_none() && !finding.measurements.is_empty() {
+        section("", vec![ONLY_MEASURED.to_owned()]);
+    }
     if finding.measurements.iter().any(Measurement::exceeds) {
         section("BUG", vec![style.paint(RED, FALSE_BOUND)]);
     }

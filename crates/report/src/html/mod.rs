@@ -8,7 +8,7 @@ mod tree;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use recurra_recurrence::Line;
 
-use crate::finding::FALSE_BOUND;
+use crate::finding::{FALSE_BOUND, ONLY_MEASURED};
 use crate::text::shortened;
 use crate::{Finding, Induction, Measurement, Proof, Report};
 pub use chart::plot;
@@ -83,6 +83,7 @@ fn function(id: &str, finding: &Finding, report: &Report) -> Markup {
             }
             @if let Some(induction) = &finding.induction { (proof(induction)) }
             @if !finding.measurements.is_empty() { (measurements(finding, &report.cost)) }
+            @if let Some(cause) = &finding.unmeasured { h3 { "Measured cost" } p.quiet { "Nothing was measured: " (cause) "." } }
             @if finding.tree.len() > 1 { h3 { "Recursion tree" } (tree::figure(&finding.tree)) }
             @if !finding.stages.is_empty() {
                 div.screen {
@@ -147,7 +148,7 @@ fn measurements(finding: &Finding, cost: &str) -> Markup {
     html! {
         h3 { "Measured cost" }
         @if finding.measurements.iter().any(Measurement::exceeds) { p.bug role="alert" { (FALSE_BOUND) } }
-        @if !proved { p.quiet { "These are measurements only: another input may cost more." } }
+        @if !proved { p.quiet { (ONLY_MEASURED) } }
         figure { (PreEscaped(plot(finding, cost))) }
         div.scroll { table.measurements {
             thead { tr { th { "size" } th { "cost" } @if proved { th { "bound" } th {} } th.input { "costliest input found" } } }

@@ -1,0 +1,190 @@
+//! A model with its solution: the bound of each entry, in words and at given arguments.
+
+use std::collections::BTreeSet;
+
+use dashu_int::IBig;
+use recurra_certify::Certificate;
+use recurra_ir::{Datum, Nat};
+use recurra_recurrence::{Bound, Evaluator, Expr, Function, Piece, System, Variable};
+use recurra_report::{Answer, Finding, Proof, Solved, Textbook};
+use recurra_sized_domains::{Entry, Measure, Model};
+use recurra_solve::{Proved, Solution};
+
+use crate::results::returns;
+
+/// The recurrences of a program, solved.
+#[derive(Clone, Debug)]
+pub struct Bounds {
+    model: Model,
+    solution: Solution,
+}
+
+/// The values of an entry's parameters at one call.
+pub(crate) type Sizes<'a> = Vec<(&'a str, IBig)>;
+
+impl Bounds {
+    /// Searches for a bound on each entry of a valid model.
+    pub fn new(model: Model) -> Bounds {
+        let results =
+            model.entries.iter().flat_map(|entry| &entry.results).map(|(function, _)| function.as_str());
+        let roots: Vec<&str> =
+            model.entries.iter().map(|entry| entry.function.as_str()).chain(results).collect();
+        let solution = recurra_solve::solve(&model.system, &roots, &recurra_solve::Options::default());
+        Bounds { model, solution }
+    }
+
+    /// The certificate of every bound.
+    pub fn certificate(&self) -> &Certificate {
+        &self.solution.certificate
+    }
+
+    /// A finding for each entry, in order.
+    pub fn findings(&self) -> Vec<Finding> {
+        let textbook = self.textbook();
+        let entries: BTreeSet<&str> = self.entries().iter().map(|entry| entry.function.as_str()).collect();
+        self.entries().iter().map(|entry| self.finding(entry, &textbook, &entries)).collect()
+    }
+
+    pub(crate) fn entries(&self) -> &[Entry] {
+        &self.model.entries
+    }
+
+    pub(crate) fn system(&self) -> &System {
+        &self.model.system
+    }
+
+    pub(crate) fn textbook(&self) -> Textbook<'_> {
+        textbook(&self.model.system, &self.solution)
+    }
+
+    /// The recurrence of a whole call at these sizes: a number, or `inf`.
+    pub(crate) fn predicted(
+        &self,
+        evaluator: &mut Evaluator<'_>,
+        entry: &Entry,
+        sizes: &Sizes<'_>,
+        rebate: u64,
+    ) -> Option<String> {
+        let arguments: Vec<IBig> = sizes.iter().map(|(_, size)| size.clone()).collect();
+        match evaluator.call(&entry.function, &arguments) {
+            Ok(body) => Some((body + &entry.overhead.0 - rebate).to_string()),
+            Err(stuck) => stuck.is_infinite().then(|| "inf".to_owned()),
+        }
+    }
+
+    fn finding(&self, entry: &Entry, textbook: &Textbook<'_>, entries: &BTreeSet<&str>) -> Finding {
+        let function = textbook.function(&entry.function);
+        let answer = answer(&self.model.system, function, &self.solution, &entry.overhead);
+        let mut finding = Finding::new(&entry.interface.name, answer);
+        finding.signature = entry.interface.signature.clone();
+        finding.span = entry.interface.span;
+        let shown_elsewhere = |name: &str| entries.contains(name);
+        finding.recurrence = textbook.lines(&entry.function, true, &shown_elsewhere);
+        finding.extracted = textbook.lines(&entry.function, false, &shown_elsewhere);
+        if finding.extracted == finding.recurrence {
+            finding.extracted.clear();
+        }
+        if let Some(function) = function {
+            let returned = returns(entry, function, &self.solution, &self.model.system);
+            let parameters = function.parameters.iter().cloned();
+            let used = |variable: &Variable| {
+                returned.iter().any(|(_, expr)| expr.mentions(&variable.name))
+                    || mentions(&finding, &variable.name)
+            };
+            finding.variables = parameters
+                .chain(self.model.system.constants.iter().filter(|constant| used(constant)).cloned())
+                .collect();
+            finding.sizes = function.parameters.iter().map(|parameter| parameter.name.clone()).collect();
+            finding.returns = returned.into_iter().map(|(phrase, _)| phrase).collect();
+        }
+        if let Answer::Proved(proof) = &mut finding.answer {
+            // Equality with a recurrence does not make a bound exact for the program, which may cost less.
+            proof.exact = false;
+            if !proof.terminates {
+                finding.notes.push(
+                    "Cost only: some cycle of calls is free, so the bound does not show that the call ends."
+                        .to_owned(),
+                );
+            }
+        }
+        finding
+    }
+}
+
+/// The sizes of a call, given each argument's value and what one use of it costs, where those are known.
+pub(crate) fn sizes_of<'a>(
+    entry: &Entry,
+    function: &'a Function,
+    arguments: &[Option<(&Datum, Nat)>],
+) -> Option<Sizes<'a>> {
+    fn is_cost(measure: &Measure) -> bool {
+        matches!(measure, Measure::Cost) || matches!(measure, Measure::Field(_, inner) if is_cost(inner))
+    }
+    /// By name, a part of a pair that has a cost of its own is not evaluated.
+    fn is_suspended(value: &Datum) -> bool {
+        matches!(value, Datum::Function)
+            || (matches!(value, Datum::Tuple(_)) && value.parts().iter().any(is_suspended))
+    }
+    let size = |size: &recurra_sized_domains::Size| {
+        let (value, cost) = arguments.get(size.argument)?.as_ref()?;
+        if is_cost(&size.measure) && is_suspended(value) {
+            return None;
+        }
+        let measured = size.measure.of(value)?.0;
+        Some(if is_cost(&size.measure) { measured + &cost.0 } else { measured })
+    };
+    function
+        .parameters
+        .iter()
+        .zip(&entry.sizes)
+        .map(|(parameter, of)| Some((parameter.name.as_str(), size(of)?)))
+        .collect()
+}
+
+pub(crate) fn textbook<'a>(system: &'a System, solution: &'a Solution) -> Textbook<'a> {
+    let solved = solution.functions.iter().map(|(name, answer)| {
+        let mut solved = Solved::default();
+        solved.bound = answer.bound.as_ref().ok().map(|proved| proved.bound.clone());
+        solved.exact = answer.bound.as_ref().is_ok_and(|proved| proved.exact);
+        solved.relations = answer.relations.clone();
+        (name.as_str(), solved)
+    });
+    Textbook::new(system, solved)
+}
+
+/// The answer for `overhead + function(parameters)`.
+pub(crate) fn answer(
+    system: &System,
+    function: Option<&Function>,
+    solution: &Solution,
+    overhead: &Nat,
+) -> Answer {
+    let found =
+        function.and_then(|function| Some((function, &solution.functions.get(&function.name)?.bound)));
+    match found {
+        Some((function, Ok(proved))) => Answer::Proved(proof(system, function, proved, overhead)),
+        Some((_, Err(obstacle))) => Answer::Unsolved { reason: obstacle.reason.clone(), span: obstacle.span },
+        None => Answer::Unsolved { reason: "it has no recurrence".to_owned(), span: None },
+    }
+}
+
+fn proof(system: &System, function: &Function, proved: &Proved, overhead: &Nat) -> Proof {
+    let whole = |piece: &Piece| Piece {
+        guard: piece.guard.tidy(),
+        value: (piece.value.clone() + Expr::int(overhead.0.clone())).collected(&system.constants),
+    };
+    let mut proof =
+        Proof::new(Bound { pieces: proved.bound.pieces.iter().map(whole).collect() }, &function.parameters);
+    proof.exact = proved.exact;
+    proof.terminates = proved.terminates;
+    proof.condition = proved.condition.clone();
+    proof
+}
+
+fn mentions(finding: &Finding, name: &str) -> bool {
+    let pieces = finding.proof().into_iter().flat_map(|proof| &proof.bound.pieces);
+    pieces
+        .map(|piece| &piece.value)
+        .chain(finding.recurrence.iter().map(|line| &line.value))
+        .any(|value| value.mentions(name))
+}

@@ -1,0 +1,135 @@
+//! Reading inputs, replacing outputs, and working on many files at once.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::prelude::*;
+use recurra::{Language, MAX_JSON_BYTES, MAX_SOURCE_BYTES, Source, decode};
+
+use crate::terminal::{self, Failure};
+
+/// The name that messages and reports give to a path.
+pub fn name(path: &Path) -> String {
+    if is_standard(path) { "<stdin>".to_owned() } else { path.display().to_string() }
+}
+
+pub fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn read_source(path: &Path, language: Option<Language>) -> Result<Source, Failure> {
+    let mut source = Source::new(name(path), read_text(path, MAX_SOURCE_BYTES)?);
+    source.language = language.unwrap_or(source.language);
+    if language.is_none() && path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mli")) {
+        return Err(Failure::Message(format!(
+            "{}: an interface has no code to analyse; give the .ml file",
+            source.name
+        )));
+    }
+    Ok(source)
+}
+
+/// JSON text. A no-break space between its tokens is read as a space.
+pub fn read_json(path: &Path) -> Result<String, Failure> {
+    let text = read_text(path, MAX_JSON_BYTES)?;
+    if text.is_ascii() {
+        return Ok(text);
+    }
+    let (mut quoted, mut escaped) = (false, false);
+    let plain = |c: char| {
+        quoted ^= c == '"' && !escaped;
+        escaped = c == '\\' && !escaped;
+        if !quoted && !c.is_ascii() && c.is_whitespace() { ' ' } else { c }
+    };
+    Ok(text.chars().map(plain).collect())
+}
+
+pub fn read_text(path: &Path, limit: usize) -> Result<String, Failure> {
+    let refuse = |cause: &dyn std::fmt::Display| Failure::Message(format!("{}: {cause}", name(path)));
+    if path.is_dir() {
+        return Err(refuse(&"it is a directory; name the files in it (`recurra check` walks directories)"));
+    }
+    let reader: Box<dyn Read> = match is_standard(path) {
+        true => Box::new(std::io::stdin()),
+        false => Box::new(File::open(path).map_err(|error| refuse(&error))?),
+    };
+    let mut bytes = Vec::new();
+    reader.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(|error| refuse(&error))?;
+    if bytes.len() > limit {
+        return Err(refuse(&format!("it is larger than the limit of {} MiB", limit >> 20)));
+    }
+    decode(&bytes).map_err(|error| refuse(&error))
+}
+
+/// Refuses an output that is one of the inputs, or another output.
+pub fn distinct(outputs: &[&Path], inputs: &[PathBuf]) -> Result<(), Failure> {
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    for (position, output) in outputs.iter().enumerate().filter(|(_, output)| !is_standard(output)) {
+        let mut others = inputs.iter().map(PathBuf::as_path).chain(outputs[..position].iter().copied());
+        if others.any(|other| resolved(other) == resolved(output)) {
+            return Err(Failure::Usage(format!(
+                "{} would be overwritten; name another output",
+                name(output)
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Replaces a file whole, or leaves it as it was.
+pub fn write(path: &Path, text: &str) -> Result<(), Failure> {
+    if is_standard(path) {
+        return terminal::print(text);
+    }
+    replace(path, text)
+        .map_err(|error| Failure::Message(format!("cannot write {}: {}", name(path), error.kind())))
+}
+
+fn replace(path: &Path, text: &str) -> std::io::Result<()> {
+    let existing = std::fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        // A pipe or a device cannot be replaced, and a directory gives its own error.
+        return std::fs::write(path, text);
+    }
+    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let create = |temporary: &Path| File::create_new(temporary);
+    let mut file =
+        tempfile::Builder::new().prefix(".recurra").make_in(target.parent().unwrap_or(&target), create)?;
+    file.write_all(text.as_bytes())?;
+    if let Some(metadata) = existing {
+        file.as_file().set_permissions(metadata.permissions())?;
+    }
+    file.as_file().sync_all()?;
+    file.persist(&target).map(drop).map_err(|error| error.error)
+}
+
+/// Works on each file, several at once, with a progress bar on a terminal. The results keep the files' order.
+pub fn each<T: Send>(
+    paths: &[PathBuf],
+    jobs: Option<NonZeroUsize>,
+    work: impl Fn(&Path) -> T + Sync,
+) -> Result<Vec<T>, Failure> {
+    if let [only] = paths {
+        return Ok(vec![work(only)]);
+    }
+    let threads = jobs
+        .or(std::thread::available_parallelism().ok())
+        .map_or(1, NonZeroUsize::get)
+        .min(paths.len().max(1));
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(crate::STACK_BYTES).build();
+    let pool = pool.map_err(|error| Failure::Message(format!("cannot start {threads} threads: {error}")))?;
+    let style = ProgressStyle::with_template("{bar:30} {pos}/{len} files")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(paths.len() as u64).with_style(style);
+    let step = |path: &PathBuf| {
+        let result = work(path);
+        bar.inc(1);
+        result
+    };
+    let results = pool.install(|| paths.par_iter().with_max_len(1).map(step).collect());
+    bar.finish_and_clear();
+    Ok(results)
+}

@@ -1,0 +1,50 @@
+//! The `recurra` command.
+
+mod analyze;
+mod arguments;
+mod check;
+mod files;
+mod run;
+mod solve;
+mod stage;
+mod terminal;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use arguments::{Arguments, Command};
+use terminal::Failure;
+
+/// The stack of each thread. Recursion over user-sized terms grows its own.
+const STACK_BYTES: usize = 16 << 20;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| dispatch(arguments.command));
+    match worker.map(std::thread::JoinHandle::join) {
+        Ok(Ok(Ok(()))) => ExitCode::SUCCESS,
+        Ok(Ok(Err(failure))) => failure.report(),
+        Ok(Err(_)) => {
+            Failure::Message("this is a bug in Recurra; please report it with the input".to_owned()).report()
+        }
+        Err(error) => Failure::Message(format!("cannot start a thread: {error}")).report(),
+    }
+}
+
+fn dispatch(command: Command) -> Result<(), Failure> {
+    match command {
+        Command::Analyze(arguments) => analyze::analyze(&arguments),
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Solve(arguments) => solve::solve(&arguments),
+        Command::Verify(arguments) => verify::verify(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Stage(arguments) => stage::stage(&arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "recurra", &mut script);
+            terminal::print(&String::from_utf8_lossy(&script))
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! The answers for the fixtures.
+
+use recurra::{Analysis, Ending, Options, Recurrence, Sizes, Source};
+use rstest::rstest;
+use serde_json::Value;
+
+use crate::{analysis, fixture, recurrence};
+
+fn cases(path: &str) -> Vec<Value> {
+    fixture(path).text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap()
+}
+
+/// Each case's last run is its largest. The count is of the programs whose bound is within twice its cost there.
+#[rstest]
+#[case("programs", "paper/", 9)]
+#[case("programs", "by-name/", 4)]
+#[case("programs", "numbers/", 5)]
+#[case("programs", "lists/", 11)]
+#[case("programs", "trees/", 6)]
+#[case("programs", "higher-order/", 5)]
+#[case("programs", "amortised/", 3)]
+fn programs_have_tight_bounds_above_their_costs(
+    #[case] set: &str,
+    #[case] folder: &str,
+    #[case] expected: usize,
+) {
+    let mut tight = Vec::new();
+    for case in
+        cases(&format!("{set}/cases.jsonl")).iter().filter(|case| text(&case["file"]).starts_with(folder))
+    {
+        let source = fixture(&format!("{set}/{}", text(&case["file"])));
+        let last = case["runs"].as_array().unwrap().last().unwrap();
+        let run = recurra::run(&source, text(&last["call"]), &Options::default(), u64::MAX).unwrap();
+        let cost = last["costs"]["steps"].as_u64().unwrap();
+        assert_eq!(run.cost, cost.into(), "{}", source.name);
+        assert!(
+            run.predicted.is_none_or(|predicted| predicted.parse::<f64>().unwrap() >= cost as f64),
+            "{}",
+            source.name
+        );
+        assert!(run.bound.as_ref().is_none_or(|bound| *bound >= cost.into()), "{}", source.name);
+        tight.extend(run.bound.filter(|bound| *bound <= (2 * cost + 1).into()).map(|_| source.name));
+    }
+    assert!(tight.len() >= expected, "only {tight:?}");
+}
+
+#[rstest]
+fn an_endless_call_has_no_bound(
+    #[values(("stuck_search", "find 3"), ("bad_split", "sort [1]"))] case: (&str, &str),
+    #[values(Sizes::Paper, Sizes::Relational)] sizes: Sizes,
+) {
+    let mut options = Options::default();
+    options.sizes = sizes;
+    let run = recurra::run(&fixture(&format!("programs/no-bound/{}.pcf", case.0)), case.1, &options, 10_000)
+        .unwrap();
+    assert!(matches!(run.ending, Ending::OutOfFuel));
+    assert_eq!(run.bound, None);
+    assert!(run.predicted.is_none_or(|predicted| predicted == "inf"));
+}
+
+#[rstest]
+fn exponentiation_has_the_recurrence_of_the_paper(#[values(Sizes::Paper, Sizes::Relational)] sizes: Sizes) {
+    let mut options = Options::default();
+    options.sizes = sizes;
+    let report = Analysis::new(fixture("programs/paper/exp.pcf"), &options).unwrap().report();
+    assert_eq!(recurrence(&report.findings[0]), "T(0) = 0; T(n) = 3 + T(n/2)");
+}
+
+#[rstest]
+fn assumed_merge_sort_reads_as_in_the_paper(#[values(Sizes::Paper, Sizes::Relational)] sizes: Sizes) {
+    let mut options = Options::default();
+    options.sizes = sizes;
+    let sort =
+        Analysis::new(fixture("mergesort_assumed.pcf"), &options).unwrap().report().findings.pop().unwrap();
+    let lines = recurrence(&sort);
+    assert!(lines.contains("T(1) = 0; T(n) = 7 + (c + d)n + T(ceil(n/2)) + T(floor(n/2))"), "{lines}");
+    let bound = sort.proof().unwrap().bound.pieces.last().unwrap().value.to_string();
+    assert!(bound.starts_with("(c + d)n*ceil(log2 n)"), "{bound}");
+}
+
+#[rstest]
+#[case("programs/lists/quicksort.pcf")]
+#[case("programs/paper/insertion_sort.pcf")]
+fn quadratic_sorts_reach_their_exact_bounds(#[case] path: &str) {
+    let analysis = analysis(fixture(path), "sort", "comparisons");
+    let mut report = analysis.report();
+    assert_eq!(report.findings[0].proof().unwrap().bound.to_string(), "n(n - 1)/2");
+    analysis.measure(&mut report, &recurra::measure::Options::at_sizes(&[64]));
+    assert!(report.findings[0].measurements[0].reached());
+}
+
+#[rstest]
+fn the_search_comes_close_to_the_bound_of_merge_sort(
+    #[values("mergesort.pcf", "programs/lists/mergesort_halves.pcf")] path: &str,
+) {
+    let analysis = analysis(fixture(path), "sort", "steps");
+    let mut report = analysis.report();
+    analysis.measure(&mut report, &recurra::measure::Options::at_sizes(&[64]));
+    let row = &report.findings[0].measurements[0];
+    assert!(!row.exceeds() && row.bound.as_ref().unwrap() * 100 <= &row.cost * 102, "{row:?}");
+}
+
+#[test]
+fn an_unknown_function_is_never_free() {
+    let map = "let rec map f xs = match xs with [] -> [] | x :: rest -> f x :: map f rest";
+    let report = analysis(Source::new("map.pcf", map), "map", "steps").report();
+    assert_eq!(report.findings[0].proof().unwrap().bound.to_string(), "(cost(f) + 3)n + 2");
+    let run = recurra::run(
+        &Source::new("map.pcf", map),
+        "map (fun x -> let y = x in y) [1; 2; 3]",
+        &Options::default(),
+        1000,
+    )
+    .unwrap();
+    assert_eq!((run.cost, run.bound), (14.into(), Some(14.into())));
+}
+
+#[test]
+fn a_chain_of_lets_goes_through() {
+    let chain: String =
+        (0..2000).map(|index| format!("let x{} = x{index} + x{index} in\n", index + 1)).collect();
+    let report =
+        analysis(Source::new("chain.pcf", format!("let f x0 =\n{chain} x2000")), "f", "steps").report();
+    assert_eq!(report.findings[0].proof().unwrap().bound.to_string(), "2001");
+}
+
+#[rstest]
+#[case("T(0) = 1; T(n) = T(n-1) + 1 if n > 1", "no clause applies to T(1)")]
+#[case("T(0) = 1; T(n) = T(ceil(n/2)) + 1", "T(1) depends on itself")]
+fn a_faulty_recurrence_is_shown_by_an_argument(#[case] equations: &str, #[case] reason: &str) {
+    let finding = Recurrence::solve(equations).unwrap().finding();
+    let said = finding
+        .answer
+        .obstacle()
+        .map(|(reason, _)| reason.to_owned())
+        .into_iter()
+        .chain(finding.notes.clone());
+    assert!(said.collect::<String>().contains(reason), "{finding:?}");
+}

@@ -1,0 +1,67 @@
+//! The text, LaTeX and HTML views.
+
+use recurra::Source;
+use recurra::report::{Style, finding_text, html, latex};
+use rstest::rstest;
+
+use crate::{COUNT, analysis, fixture, recurrence};
+
+#[rstest]
+#[case(
+    "programs/lists/quicksort.pcf",
+    "sort",
+    "T(0) = 0; T(n) = max(a + b = n - 1, 4 + 3n + 2a + T(a) + T(b))"
+)]
+#[case("mergesort.pcf", "sort", "T(0) = 0; T(1) = 0; T(n) = 6 + 7n + T(ceil(n/2)) + T(floor(n/2))")]
+#[case("programs/numbers/gcd.pcf", "gcd", "T(a, 0) = 0; T(a, b) = 2 + T(b, a mod b)")]
+fn recurrences_read_like_a_textbook(#[case] path: &str, #[case] function: &str, #[case] lines: &str) {
+    assert_eq!(recurrence(&analysis(fixture(path), function, "steps").report().findings[0]), lines);
+}
+
+#[test]
+fn a_measurement_above_a_bound_is_loud() {
+    let analysis = analysis(Source::new("a.pcf", COUNT), "count", "steps");
+    let mut report = analysis.report();
+    analysis.measure(&mut report, &recurra::measure::Options::at_sizes(&[4]));
+    assert!(finding_text(&report.findings[0], None, Style::Plain).contains("reached"));
+    report.findings[0].measurements[0].cost += 1;
+    assert!(finding_text(&report.findings[0], None, Style::Plain).contains("This is a bug in Recurra"));
+    assert!(html(&[report]).contains("This is a bug in Recurra"));
+}
+
+#[test]
+fn a_function_without_a_bound_is_still_measured() {
+    let analysis = analysis(fixture("programs/no-bound/collatz.pcf"), "steps", "steps");
+    let mut report = analysis.report();
+    analysis.measure(&mut report, &recurra::measure::Options::at_sizes(&[32]));
+    assert_eq!(report.findings[0].measurements[0].input, "27");
+    assert!(finding_text(&report.findings[0], None, Style::Plain).contains("measurements, not a bound"));
+}
+
+#[test]
+fn the_levels_of_a_recursion_tree_add_up_to_the_cost() {
+    let analysis = analysis(fixture("mergesort.pcf"), "sort", "steps");
+    let mut report = analysis.report();
+    analysis.illustrate(&mut report).unwrap();
+    let tree = &report.findings[0].tree;
+    assert_eq!((tree.len(), tree[0].label.as_str()), (15, "T(8)"));
+    assert_eq!(tree.iter().map(|node| &node.cost).sum::<dashu_int::IBig>(), 211.into());
+}
+
+#[test]
+fn the_users_text_stays_text() {
+    let source = Source::new(
+        "<b>\x1b[2J.ml",
+        "let rec ( $%^& ) a_b x = (* </pre><script> *) match a_b with [] -> x | _ :: t -> t $%^& x",
+    );
+    let analysis = recurra::Analysis::new(source, &recurra::Options::default()).unwrap();
+    let mut report = analysis.report();
+    analysis.illustrate(&mut report).unwrap();
+    assert!(!recurra::report::report_text(&report, Style::Plain).contains('\x1b'));
+    let tex = latex(&report.findings);
+    assert!(tex.contains(r"\$\%\textasciicircum{}\&") && tex.contains(r"length of a\_b"), "{tex}");
+    let page = html(&[report]);
+    assert!(
+        page.contains("&lt;/pre&gt;&lt;script&gt;") && !page.contains("<script") && !page.contains("<b>")
+    );
+}
