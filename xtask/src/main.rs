@@ -1,0 +1,41 @@
+//! Recurra's development tasks: `cargo xtask --help`.
+
+mod bench;
+mod dist;
+mod generated;
+mod pipeline;
+mod workspace;
+
+use std::path::PathBuf;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Pass programs through every stage by way of JSON files, and compare measured with predicted cost
+    Pipeline(pipeline::Arguments),
+    /// Rewrite the JSON Schemas and the plot in docs/
+    Generate {
+        /// Fail if a file is out of date, and write nothing
+        #[arg(long)]
+        check: bool,
+    },
+    /// Measure speed and memory against their targets
+    Bench(bench::Arguments),
+    /// Build an archive with the binary, the docs and the shell completions
+    Dist {
+        /// Where to put it [default: target/dist]
+        #[arg(long)]
+        out: Option<PathBuf>,
+    },
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Pipeline(arguments) => pipeline::pipeline(&arguments),
+        Task::Generate { check } => generated::generate(check),
+        Task::Bench(arguments) => bench::bench(&arguments),
+        Task::Dist { out } => dist::dist(out),
+    }
+}
