@@ -1,0 +1,244 @@
+//! Slicing: which sizes of which values the cost depends on.
+//!
+//! Demand starts at tests, matches, charges and wanted results, and flows backwards along each path to the parameters.
+//! It affects only precision: a size that is not demanded is unknown, which is always sound.
+
+mod contents;
+mod occurrences;
+mod seeds;
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use recurra_ir::deep;
+use rustc_hash::FxHashMap;
+
+use crate::paths::{ProcedureId, Specialised, Step, Value, ValueId};
+use crate::size::{Field, Size};
+use crate::types::{Kind, Leaf};
+use crate::write::is_modelled;
+pub(crate) use contents::Contents;
+pub(crate) use occurrences::occurrences;
+use seeds::Seeds;
+
+/// The most sizes that a procedure takes.
+const MAX_PARAMETERS: usize = 10;
+/// The most sizes that a procedure returns.
+const MAX_RESULTS: usize = 6;
+/// The most sizes of one value.
+const MAX_SIZES: usize = 8;
+
+/// How much depends on a size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Need {
+    /// Only which branch is taken. That is not worth following into the elements of a list.
+    Branch,
+    /// How long something runs. Over a list, that follows the total of the elements' sizes.
+    Cost,
+    /// How long nested loops run. Over a list, the largest size matters too.
+    Nested,
+}
+
+/// A size of one of a procedure's parameters or results, by position.
+pub(crate) type Slot = (usize, Size);
+
+/// The sizes that a procedure takes or returns, in order.
+pub(crate) type Slots = Vec<(Slot, Need)>;
+
+/// The sizes in demand in one procedure.
+#[derive(Default)]
+pub(crate) struct Demands {
+    values: FxHashMap<ValueId, BTreeMap<Size, Need>>,
+    results: BTreeMap<Slot, Need>,
+}
+
+/// Gives the parameters that a finished procedure takes if it is to return certain sizes beyond its main ones.
+pub(crate) type Callees<'c> = dyn FnMut(ProcedureId, Slots) -> Slots + 'c;
+
+/// The demands in procedures that are recursive together, if one of them is to return the `wanted` sizes.
+pub(crate) fn analyse(
+    out: &Specialised,
+    contents: &Contents,
+    component: &[ProcedureId],
+    wanted: Option<&(ProcedureId, Slots)>,
+    callees: &mut Callees,
+) -> Vec<Demands> {
+    let demands = component.iter().map(|_| Demands::default()).collect();
+    let mut flow = Flow { out, contents, component, demands, current: 0, has_changed: false };
+    let seeds: Vec<Seeds> = component.iter().map(|id| seeds::find(out, contents, component, *id)).collect();
+    for (index, id) in component.iter().enumerate() {
+        flow.current = index;
+        seeds[index].sizes.iter().for_each(|(value, size, need)| flow.demand(*value, size, *need));
+        flow.want(index, main_results(out, *id));
+        flow.want(index, wanted.iter().filter(|it| it.0 == *id).flat_map(|it| it.1.clone()).collect());
+    }
+    let is_recursive =
+        component.len() > 1 || out.procedures[component[0]].callees().any(|it| it == component[0]);
+    loop {
+        flow.has_changed = false;
+        (0..component.len()).for_each(|index| flow.backwards(index, &seeds[index], callees));
+        if !(flow.has_changed && is_recursive) {
+            return flow.demands;
+        }
+    }
+}
+
+/// The lengths and the numbers of nodes of what a procedure returns. They are always worked out, for the reader.
+fn main_results(out: &Specialised, id: ProcedureId) -> Slots {
+    let leaves = out.procedures[id].result.leaves().into_iter().map(|(_, leaf)| leaf).enumerate();
+    let is_shown =
+        |leaf: Leaf| leaf.data().is_some_and(|it| !matches!(out.types.data[it].kind, Kind::Closures(_)));
+    let sizes =
+        |(index, leaf)| out.types.main_sizes(leaf).into_iter().map(move |size| ((index, size), Need::Cost));
+    leaves.filter(|(_, leaf)| is_shown(*leaf)).flat_map(sizes).take(MAX_RESULTS / 2).collect()
+}
+
+impl Demands {
+    pub(crate) fn of(&self, value: ValueId) -> impl Iterator<Item = (&Size, Need)> {
+        self.values.get(&value).into_iter().flatten().map(|(size, need)| (size, *need))
+    }
+
+    pub(crate) fn parameters(&self, symbols: &[ValueId]) -> Slots {
+        most_needed(self.slots(symbols), MAX_PARAMETERS)
+    }
+
+    pub(crate) fn results(&self) -> Slots {
+        most_needed(self.results.clone().into_iter().collect(), MAX_RESULTS)
+    }
+
+    /// What a call must return beyond its main sizes, if these symbols take its results.
+    pub(crate) fn extra_results(&self, out: &Specialised, callee: ProcedureId, symbols: &[ValueId]) -> Slots {
+        let (main, mut slots) = (main_results(out, callee), self.slots(symbols));
+        slots.retain(|(slot, _)| main.iter().all(|(given, _)| given != slot));
+        slots.into_iter().map(|(slot, need)| (slot, need.min(Need::Cost))).collect()
+    }
+
+    fn slots(&self, symbols: &[ValueId]) -> Slots {
+        let sizes = |(index, symbol): (usize, &ValueId)| {
+            self.of(*symbol).map(move |(size, need)| ((index, size.clone()), need))
+        };
+        symbols.iter().enumerate().flat_map(sizes).collect()
+    }
+}
+
+fn most_needed(mut slots: Slots, limit: usize) -> Slots {
+    slots.sort_by_key(|((_, size), need)| (Reverse(Need::Cost.min(*need)), !size.is_plain()));
+    slots.truncate(limit);
+    slots.sort();
+    slots
+}
+
+struct Flow<'f, 'a> {
+    out: &'f Specialised<'a>,
+    contents: &'f Contents,
+    component: &'f [ProcedureId],
+    demands: Vec<Demands>,
+    /// The position in the component of the procedure at hand.
+    current: usize,
+    has_changed: bool,
+}
+
+impl Flow<'_, '_> {
+    fn backwards(&mut self, index: usize, seeds: &Seeds, callees: &mut Callees) {
+        self.current = index;
+        for (path, picks) in self.out.procedures[self.component[index]].paths.iter().zip(&seeds.picks) {
+            if let Some(results) = &path.results {
+                for ((position, size), need) in self.demands[index].results() {
+                    self.demand(results[position], &size, need);
+                }
+            }
+            for step in path.steps.iter().rev() {
+                match step {
+                    Step::Charge(amount, _) => self.demand(*amount, &Size::Value, Need::Cost),
+                    Step::Choose { symbols, bound: Some(bound) } => {
+                        if let Some(need) = self.demands[index].slots(symbols).iter().map(|it| it.1).max() {
+                            self.demand(*bound, &Size::Value, need);
+                        }
+                    }
+                    Step::Match { symbol, constructor, fields } => {
+                        self.lift(*symbol, *constructor, fields, picks.contains(symbol));
+                    }
+                    Step::Call { callee, arguments, results, .. } => {
+                        let results = results.as_deref().unwrap_or_default();
+                        let extra = self.demands[index].extra_results(self.out, *callee, results);
+                        let parameters = match self.component.binary_search(callee) {
+                            Ok(position) => {
+                                self.want(position, extra);
+                                self.demands[position].parameters(&self.out.procedures[*callee].parameters)
+                            }
+                            Err(_) => callees(*callee, extra),
+                        };
+                        for ((position, size), need) in parameters {
+                            self.demand(arguments[position], &size, need);
+                        }
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// A demand on a field is a demand on the value that it was taken from.
+    fn lift(&mut self, symbol: ValueId, constructor: usize, fields: &[ValueId], is_picked: bool) {
+        let (types, Leaf::Data(data)) = (&self.out.types, self.out.leaf(symbol)) else { return };
+        for ((leaf, size), need) in self.demands[self.current].slots(fields) {
+            if types.data[data].is_subtree(self.out.leaf(fields[leaf])) {
+                self.demand(symbol, &size, need);
+            } else if need > Need::Branch || !types.data[data].is_recursive() {
+                let field = Field { data, constructor, leaf };
+                for size in types.covering(field, &size, !is_picked, is_picked || need == Need::Nested) {
+                    self.demand(symbol, &size, need);
+                }
+            }
+        }
+    }
+
+    fn want(&mut self, index: usize, results: Slots) {
+        for (slot, need) in results {
+            let results = &mut self.demands[index].results;
+            if results.get(&slot).is_none_or(|known| *known < need) {
+                results.insert(slot, need);
+                self.has_changed = true;
+            }
+        }
+    }
+
+    fn demand(&mut self, value: ValueId, size: &Size, need: Need) {
+        let out = self.out;
+        let size = if *size == Size::Positive { &Size::Value } else { size };
+        if matches!(out.values[value], Value::Literal(_))
+            || (need == Need::Branch && self.contents.has_symbol(value))
+        {
+            return;
+        }
+        let sizes = self.demands[self.current].values.entry(value).or_default();
+        if sizes.get(size).map_or(sizes.len() >= MAX_SIZES, |known| *known >= need) {
+            return;
+        }
+        sizes.insert(size.clone(), need);
+        self.has_changed = true;
+        deep(|| match &out.values[value] {
+            Value::Construct(data, constructor, leaves) => {
+                for (leaf, size) in out.types.recipe(size, *data, *constructor).parts {
+                    self.demand(leaves[leaf], &size, need);
+                }
+            }
+            Value::Prim(prim, operands) if is_modelled(*prim) => self.demand_main(operands, need),
+            Value::Length(operand) => self.demand_main(&[*operand], need),
+            Value::Compare(_, operands)
+                if out.leaf(operands[0]).is_number() && !self.contents.has(out, value) =>
+            {
+                self.demand_main(operands, Need::Branch);
+            }
+            _ => {}
+        });
+    }
+
+    fn demand_main(&mut self, values: &[ValueId], need: Need) {
+        for value in values {
+            for size in self.out.types.main_sizes(self.out.leaf(*value)) {
+                self.demand(*value, &size, need);
+            }
+        }
+    }
+}

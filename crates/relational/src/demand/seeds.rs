@@ -1,0 +1,191 @@
+//! The sizes that a procedure's own tests and matches ask for.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use recurra_ir::Comparison;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::occurrences::Occurrence;
+use super::{Contents, Need, occurrences};
+use crate::paths::{Path, Procedure, ProcedureId, Specialised, Step, Value, ValueId};
+use crate::size::Size;
+use crate::types::{DataId, Leaf};
+
+#[derive(Default)]
+pub(super) struct Seeds {
+    pub(super) sizes: Vec<(ValueId, Size, Need)>,
+    /// For each path, the symbols of which it uses one element and no other part.
+    pub(super) picks: Vec<FxHashSet<ValueId>>,
+}
+
+struct Finder<'f, 'a> {
+    out: &'f Specialised<'a>,
+    contents: &'f Contents,
+    component: &'f [ProcedureId],
+    procedure: &'f Procedure,
+    /// The symbols in the arguments of recursive calls.
+    passed: FxHashMap<ValueId, Occurrence>,
+    /// The parameters that some recursive call does not pass on.
+    replaced: FxHashSet<ValueId>,
+    seeds: Seeds,
+}
+
+pub(super) fn find(
+    out: &Specialised,
+    contents: &Contents,
+    component: &[ProcedureId],
+    id: ProcedureId,
+) -> Seeds {
+    let (passed, replaced, seeds) = Default::default();
+    let mut finder =
+        Finder { out, contents, component, procedure: &out.procedures[id], passed, replaced, seeds };
+    for arguments in finder.procedure.paths.iter().flat_map(|path| recursive_calls(path, component)) {
+        for (symbol, how) in occurrences(out, arguments) {
+            let known = finder.passed.entry(symbol).or_insert(how);
+            *known = how.max(*known);
+        }
+        finder.replaced.extend(finder.procedure.parameters.iter().filter(|it| !arguments.contains(it)));
+    }
+    finder.tests();
+    finder.descents();
+    finder.tags();
+    finder.seeds
+}
+
+fn recursive_calls<'p>(path: &'p Path, component: &'p [ProcedureId]) -> impl Iterator<Item = &'p [ValueId]> {
+    path.steps.iter().filter_map(|step| match step {
+        Step::Call { callee, arguments, .. } if component.binary_search(callee).is_ok() => {
+            Some(&arguments[..])
+        }
+        _ => None,
+    })
+}
+
+impl Finder<'_, '_> {
+    /// A test of what recursion changes may be what ends it.
+    fn tests(&mut self) {
+        let written = self.written_digits();
+        for path in &self.procedure.paths {
+            let is_last = path.results.is_some() && recursive_calls(path, self.component).next().is_none();
+            for step in &path.steps {
+                let Step::Test(comparison, operands) = step else { continue };
+                let mut symbols: Vec<ValueId> = occurrences(self.out, operands).into_keys().collect();
+                symbols.sort();
+                let is =
+                    |symbol: &ValueId, how: Occurrence| self.passed.get(symbol).is_some_and(|it| *it >= how);
+                let (values, need) = if !operands.iter().any(|operand| self.contents.has(self.out, *operand))
+                {
+                    let is_stepped =
+                        symbols.iter().any(|it| is(it, Occurrence::Changed) || self.replaced.contains(it));
+                    (operands.to_vec(), if is_stepped { Need::Cost } else { Need::Branch })
+                } else if !matches!(comparison, Comparison::Eq | Comparison::Ne)
+                    && symbols.iter().any(|it| is(it, Occurrence::Changed) && !self.contents.has_symbol(*it))
+                {
+                    // A counter runs up to an element.
+                    (operands.to_vec(), Need::Cost)
+                } else if is_last && symbols.len() == 1 && written.contains(&self.out.leaf(symbols[0])) {
+                    (symbols, Need::Cost)
+                } else {
+                    (symbols.into_iter().filter(|it| is(it, Occurrence::Reduced)).collect(), Need::Cost)
+                };
+                for value in values {
+                    self.seed(value, self.out.types.main_sizes(self.out.leaf(value)), need);
+                }
+            }
+        }
+    }
+
+    /// The types of the literals that a recursive procedure returns as elements. Where such an element also ends
+    /// the recursion, as a digit of a counter does, their sum can pay for later calls.
+    fn written_digits(&self) -> FxHashSet<Leaf> {
+        let recursing =
+            self.procedure.paths.iter().filter(|path| recursive_calls(path, self.component).count() > 0);
+        let results =
+            recursing.flat_map(|path| path.results.iter().flatten()).map(|it| &self.out.values[*it]);
+        let fields = results.filter(|result| matches!(result, Value::Construct(..))).flat_map(Value::parts);
+        fields
+            .filter(|it| matches!(self.out.values[**it], Value::Literal(_)))
+            .map(|it| self.out.leaf(*it))
+            .collect()
+    }
+
+    /// Recursion into one subtree at a time is bounded by the height, and into several by the number of nodes.
+    fn descents(&mut self) {
+        let mut descended: BTreeMap<ValueId, (DataId, bool)> = BTreeMap::new();
+        let mut traversed: FxHashSet<DataId> = FxHashSet::default();
+        for path in &self.procedure.paths {
+            let arguments: Vec<ValueId> = recursive_calls(path, self.component).flatten().copied().collect();
+            let mut reached: FxHashSet<ValueId> = occurrences(self.out, &arguments).into_keys().collect();
+            let mut used: FxHashSet<ValueId> = FxHashSet::default();
+            used.extend(occurrences(self.out, path.results.as_deref().unwrap_or_default()).into_keys());
+            let mut picks = FxHashSet::default();
+            for step in path.steps.iter().rev() {
+                if let Step::Call { arguments, .. } = step {
+                    used.extend(occurrences(self.out, arguments).into_keys());
+                }
+                let Step::Match { symbol, constructor, fields } = step else { continue };
+                let Leaf::Data(data) = self.out.leaf(*symbol) else { continue };
+                let subtrees: Vec<ValueId> =
+                    self.out.types.data[data].subtrees(*constructor).map(|it| fields[it]).collect();
+                let count = subtrees.iter().filter(|subtree| reached.contains(subtree)).count();
+                descended.entry(*symbol).or_insert((data, false)).1 |= count > 0;
+                reached.extend((count > 0).then_some(*symbol));
+                traversed.extend((count > 1).then_some(data));
+                picks.extend((!subtrees.iter().any(|subtree| used.contains(subtree))).then_some(*symbol));
+                used.insert(*symbol);
+            }
+            self.seeds.picks.push(picks);
+        }
+        for (symbol, (data, is_descended)) in descended {
+            let (types, counts) = (&self.out.types, self.out.types.main_sizes(Leaf::Data(data)));
+            match (is_descended, types.has_height(data)) {
+                (true, true) if !traversed.contains(&data) => {
+                    self.seed(symbol, vec![Size::Height], Need::Cost)
+                }
+                (true, _) => self.seed(symbol, counts, Need::Cost),
+                (false, false) => self.seed(symbol, counts, Need::Branch),
+                (false, true) => {}
+            }
+        }
+    }
+
+    /// The elements with each constructor are counted if the constructor decides what is called.
+    fn tags(&mut self) {
+        let mut callees: BTreeMap<ValueId, BTreeMap<Option<usize>, BTreeSet<ProcedureId>>> = BTreeMap::new();
+        let mut elements: FxHashSet<ValueId> = FxHashSet::default();
+        for path in &self.procedure.paths {
+            let mut later = BTreeSet::new();
+            for step in path.steps.iter().rev() {
+                let (symbol, constructor) = match step {
+                    Step::Call { callee, .. } => {
+                        later.insert(*callee);
+                        continue;
+                    }
+                    Step::Match { symbol, constructor, fields } => {
+                        elements.extend(fields);
+                        (*symbol, Some(*constructor))
+                    }
+                    Step::Exclude { symbol, .. } => (*symbol, None),
+                    _ => continue,
+                };
+                if path.results.is_some() {
+                    callees.entry(symbol).or_default().entry(constructor).or_default().extend(&later);
+                }
+            }
+        }
+        for (symbol, callees) in callees {
+            let Leaf::Data(data) = self.out.leaf(symbol) else { continue };
+            let decides = callees.values().any(|it| Some(it) != callees.values().next());
+            let is_element = elements.contains(&symbol);
+            self.seed(
+                symbol,
+                self.out.types.tags(data),
+                if decides && is_element { Need::Cost } else { Need::Branch },
+            );
+        }
+    }
+
+    fn seed(&mut self, value: ValueId, sizes: Vec<Size>, need: Need) {
+        self.seeds.sizes.extend(sizes.into_iter().map(|size| (value, size, need)));
+    }
+}

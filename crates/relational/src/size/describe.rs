@@ -1,0 +1,109 @@
+//! Sizes for the world outside: in words, and as measures of real values.
+
+use recurra_sized_domains::{Measure, Part, Rule, Traversal};
+
+use super::{Field, Size};
+use crate::types::{Constructor, DataId, Kind, Leaf, Types};
+
+impl Types<'_> {
+    /// What a size of `subject` means, such as `length of xs`.
+    pub(crate) fn describe(&self, size: &Size, leaf: Leaf, subject: &str) -> String {
+        let data = leaf.data().map(|data| &self.data[data]);
+        match (size, data) {
+            (Size::Value, _) if leaf == Leaf::Bool => format!("1 if {subject} is true, else 0"),
+            (Size::Value | Size::Positive, _) => format!("value of {subject}"),
+            (Size::Nodes, Some(data)) if matches!(data.kind, Kind::Closures(_)) => {
+                format!("number of closures in {subject}")
+            }
+            (Size::Nodes, Some(data)) if data.kind != Kind::List || data.group.len() > 1 => {
+                format!("number of nodes in {subject}")
+            }
+            (Size::Length | Size::Nodes, _) | (Size::Count(_), None) => format!("length of {subject}"),
+            (Size::Count(constructor), Some(data)) => match &data.constructors[*constructor].name {
+                name if data.is_recursive() => format!("number of {name} in {subject}"),
+                name => format!("1 if {subject} is {name}, else 0"),
+            },
+            (Size::Height, _) => format!("height of {subject}"),
+            (Size::Total(field, inner) | Size::Largest(field, inner), _) => {
+                let (leaf, part) = (self.leaf(*field), self.describe_field(*field, subject));
+                let word = if matches!(size, Size::Total(..)) { "total" } else { "largest" };
+                match (&**inner, leaf) {
+                    _ if !self.data[field.data].is_recursive() => self.describe(inner, leaf, &part),
+                    (Size::Value, Leaf::Bool) => format!("number of true among {part}"),
+                    (Size::Count(tag), Leaf::Data(data)) if self.is_flag(inner, leaf) => {
+                        format!("number of {} among {part}", self.data[data].constructors[*tag].name)
+                    }
+                    (Size::Positive, _) => format!("{word} positive value of {part}"),
+                    _ => {
+                        let inner = self.describe(inner, leaf, &part);
+                        if inner.starts_with(word) { inner } else { format!("{word} {inner}") }
+                    }
+                }
+            }
+        }
+    }
+
+    fn describe_field(&self, field: Field, subject: &str) -> String {
+        let data = &self.data[field.data];
+        let constructor = &data.constructors[field.constructor];
+        let path = path(constructor, field.leaf);
+        let labels = constructor.name.strip_prefix('{').and_then(|labels| labels.strip_suffix('}'));
+        let whole = match (data.kind, labels.and_then(|labels| labels.split(';').nth(path[0]))) {
+            (Kind::List, _) => format!("the elements of {subject}"),
+            (Kind::Closures(_), _) => return format!("what {} captured in {subject}", constructor.name),
+            (_, Some(label)) => format!("field {} of {subject}", label.trim()),
+            _ if constructor.fields.len() == 1 => {
+                format!("the contents of {} in {subject}", constructor.name)
+            }
+            _ => format!("field {} of {} in {subject}", path[0] + 1, constructor.name),
+        };
+        path[1..].iter().fold(whole, |whole, index| format!("part {} of {whole}", index + 1))
+    }
+
+    /// How to take the size of a real value of the type.
+    pub(crate) fn measure(&self, size: &Size, leaf: Leaf) -> Measure {
+        let (data, group) = match (size, leaf) {
+            (Size::Positive, _) => return Measure::Positive,
+            (Size::Length, _) => return Measure::Length,
+            (_, Leaf::Data(data)) => (data, &self.data[data].group),
+            _ => return Measure::Value,
+        };
+        if *size == Size::Nodes && self.data[data].kind == Kind::List && group.len() == 1 {
+            return Measure::Length;
+        }
+        let order: Vec<DataId> =
+            [data].into_iter().chain(group.iter().copied().filter(|it| *it != data)).collect();
+        let types = order.iter().map(|data| self.rules(size, *data, &order)).collect();
+        Measure::Traversal(Traversal { combine: size.combine(), types })
+    }
+
+    fn rules(&self, size: &Size, id: DataId, order: &[DataId]) -> Vec<Rule> {
+        let data = &self.data[id];
+        let rule = |(index, constructor): (usize, &Constructor)| {
+            let name = match data.kind {
+                // A function in an argument is an unknown one.
+                Kind::Closures(_) => constructor.is_unknown_function().then_some(Rule::FUNCTION)?,
+                _ => &constructor.name,
+            };
+            let recipe = self.recipe(size, id, index);
+            let parts = recipe.parts.iter().map(|(leaf, inner)| {
+                let (path, leaf) = (path(constructor, *leaf), constructor.leaves[*leaf]);
+                match order.iter().position(|member| Leaf::Data(*member) == leaf) {
+                    Some(position) => (path, Part::Subtree(position)),
+                    None => (path, Part::Element(self.measure(inner, leaf))),
+                }
+            });
+            let rule = Rule { constructor: name.to_owned(), weight: recipe.weight, parts: parts.collect() };
+            (rule.weight > 0 || !rule.parts.is_empty()).then_some(rule)
+        };
+        data.constructors.iter().enumerate().filter_map(rule).collect()
+    }
+}
+
+/// The position of the field that holds a leaf, then the positions in tuples that lead to it.
+fn path(constructor: &Constructor, leaf: usize) -> Vec<usize> {
+    let fields = constructor.fields.iter().enumerate();
+    let mut paths = fields
+        .flat_map(|(index, field)| field.leaves().into_iter().map(move |it| [vec![index], it.0].concat()));
+    paths.nth(leaf).expect("a constructor's leaves are those of its fields")
+}

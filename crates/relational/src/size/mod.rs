@@ -1,0 +1,197 @@
+//! The sizes that a type offers, and how the size of a value follows from those of its fields.
+
+mod describe;
+
+use std::rc::Rc;
+
+use recurra_recurrence::Sort;
+use recurra_sized_domains::Combine;
+
+use crate::types::{Data, DataId, Kind, Leaf, Types};
+
+/// The most constructors with subtrees that are counted one by one. More are counted together.
+const MAX_COUNTED_CONSTRUCTORS: usize = 3;
+/// The most constructors of a type without recursion that sizes tell apart.
+const MAX_TAGS: usize = 4;
+/// How many datatypes deep a size may look.
+const MAX_NESTING: usize = 5;
+
+/// A function from the values of one type to integers.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Size {
+    /// A number; 0 or 1 for a truth value.
+    Value,
+    /// An integer, or 0 if it is negative.
+    Positive,
+    /// The length of a string.
+    Length,
+    /// The number of nodes, which for a list is its length.
+    Nodes,
+    /// The number of nodes with this constructor. Without recursion it is 0 or 1, and is called a tag.
+    Count(usize),
+    Height,
+    /// The sum, over all nodes, of a size of one field. Without recursion it is that size, or 0 if the field is absent.
+    Total(Field, Rc<Size>),
+    /// The maximum, over all nodes, of a size of one field.
+    Largest(Field, Rc<Size>),
+}
+
+/// A leaf of the fields of a constructor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Field {
+    pub(crate) data: DataId,
+    pub(crate) constructor: usize,
+    pub(crate) leaf: usize,
+}
+
+/// The size of a node: `weight`, plus the combination of sizes of its leaves.
+pub(crate) struct Recipe {
+    pub(crate) weight: u32,
+    pub(crate) combine: Combine,
+    pub(crate) parts: Vec<(usize, Size)>,
+}
+
+impl Size {
+    fn nesting(&self) -> usize {
+        match self {
+            Size::Total(_, inner) | Size::Largest(_, inner) => 1 + inner.nesting(),
+            _ => 0,
+        }
+    }
+
+    /// Whether it is a size of the value itself, and not of what that holds.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.nesting() == 0
+    }
+
+    fn combine(&self) -> Combine {
+        if matches!(self, Size::Height | Size::Largest(..)) { Combine::Max } else { Combine::Sum }
+    }
+}
+
+impl Types<'_> {
+    /// The sizes that say how large a value is: its value, its length, or its numbers of nodes.
+    pub(crate) fn main_sizes(&self, leaf: Leaf) -> Vec<Size> {
+        let data = match leaf {
+            Leaf::Natural | Leaf::Integer | Leaf::Bool => return vec![Size::Value],
+            Leaf::Text => return vec![Size::Length],
+            Leaf::Opaque => return Vec::new(),
+            Leaf::Data(data) => &self.data[data],
+        };
+        let inner: Vec<usize> =
+            (0..data.constructors.len()).filter(|it| data.subtrees(*it).count() > 0).collect();
+        match (data.group.len(), inner.len()) {
+            (0, _) => Vec::new(),
+            (1, 2..=MAX_COUNTED_CONSTRUCTORS) => inner.into_iter().map(Size::Count).collect(),
+            _ => vec![Size::Nodes],
+        }
+    }
+
+    /// The sizes that tell apart the constructors of a type without recursion. The first has all of them 0.
+    pub(crate) fn tags(&self, data: DataId) -> Vec<Size> {
+        let data = &self.data[data];
+        if data.is_recursive() || data.constructors.len() > MAX_TAGS {
+            return Vec::new();
+        }
+        (1..data.constructors.len())
+            .filter(|it| !data.constructors[*it].is_unknown_function())
+            .map(Size::Count)
+            .collect()
+    }
+
+    pub(crate) fn recipe(&self, size: &Size, id: DataId, constructor: usize) -> Recipe {
+        let data = &self.data[id];
+        let mut parts: Vec<(usize, Size)> =
+            data.subtrees(constructor).map(|leaf| (leaf, size.clone())).collect();
+        let weight = match size {
+            Size::Nodes => self.is_node(data, constructor),
+            Size::Count(counted) => *counted == constructor,
+            Size::Height => !parts.is_empty(),
+            Size::Total(field, inner) | Size::Largest(field, inner) => {
+                if (field.data, field.constructor) == (id, constructor) {
+                    parts.insert(0, (field.leaf, (**inner).clone()));
+                }
+                false
+            }
+            Size::Value | Size::Positive | Size::Length => false,
+        };
+        Recipe { weight: weight.into(), combine: size.combine(), parts }
+    }
+
+    /// A type that is recursive by itself counts the constructors that have subtrees. Where several types are, every
+    /// value of a declared one is a node, and a list cell only if its element is not sure to hold one.
+    fn is_node(&self, data: &Data, constructor: usize) -> bool {
+        let leaves = &data.constructors[constructor].leaves;
+        match data.kind {
+            _ if data.group.len() == 1 => data.subtrees(constructor).count() > 0,
+            Kind::List => constructor == 1 && !data.subtrees(1).any(|leaf| self.has_node(leaves[leaf])),
+            _ => true,
+        }
+    }
+
+    /// Whether `Size::Nodes` is at least 1 for every value of the type.
+    pub(crate) fn has_node(&self, leaf: Leaf) -> bool {
+        leaf.data().is_some_and(|data| self.data[data].group.len() > 1 && self.data[data].kind != Kind::List)
+    }
+
+    /// Whether the type is recursive by itself, and some constructor has several subtrees.
+    pub(crate) fn has_height(&self, data: DataId) -> bool {
+        let data = &self.data[data];
+        data.group.len() == 1 && (0..data.constructors.len()).any(|it| data.subtrees(it).count() > 1)
+    }
+
+    /// The sizes of a value that bound a size of one of its fields: their total, the largest, or both.
+    pub(crate) fn covering(&self, field: Field, size: &Size, total: bool, largest: bool) -> Vec<Size> {
+        if size.nesting() + 1 >= MAX_NESTING {
+            return Vec::new();
+        }
+        if !self.data[field.data].is_recursive() {
+            return [vec![Size::Total(field, size.clone().into())], self.tags(field.data)].concat();
+        }
+        let leaf = self.leaf(field);
+        // Totals of totals and maxima of maxima are enough, and keep the number of sizes linear in the nesting.
+        let (total, largest) = match self.outermost(size) {
+            Some(combine) => (combine == Combine::Sum, combine == Combine::Max),
+            None if self.is_flag(size, leaf) => (true, false),
+            None => (total, largest),
+        };
+        let inner = Rc::new(self.positive(size, leaf));
+        let sizes =
+            [total.then(|| Size::Total(field, inner.clone())), largest.then(|| Size::Largest(field, inner))];
+        sizes.into_iter().flatten().collect()
+    }
+
+    /// How the size combines the elements of the outermost recursive type whose elements it looks at.
+    fn outermost(&self, size: &Size) -> Option<Combine> {
+        let (Size::Total(field, inner) | Size::Largest(field, inner)) = size else { return None };
+        if self.data[field.data].is_recursive() { Some(size.combine()) } else { self.outermost(inner) }
+    }
+
+    /// The least size that is never negative and never below this one.
+    fn positive(&self, size: &Size, leaf: Leaf) -> Size {
+        match size {
+            Size::Value if leaf == Leaf::Integer => Size::Positive,
+            Size::Total(field, inner) => Size::Total(*field, self.positive(inner, self.leaf(*field)).into()),
+            _ => size.clone(),
+        }
+    }
+
+    /// Whether the size is always 0 or 1.
+    pub(crate) fn is_flag(&self, size: &Size, leaf: Leaf) -> bool {
+        match (size, leaf) {
+            (Size::Value, Leaf::Bool) => true,
+            (_, Leaf::Data(data)) if self.data[data].is_recursive() => false,
+            (Size::Count(_), _) => true,
+            (Size::Total(field, inner), _) => self.is_flag(inner, self.leaf(*field)),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn sort(&self, size: &Size, leaf: Leaf) -> Sort {
+        if self.positive(size, leaf) == *size { Sort::Natural } else { Sort::Integer }
+    }
+
+    fn leaf(&self, field: Field) -> Leaf {
+        self.data[field.data].constructors[field.constructor].leaves[field.leaf]
+    }
+}

@@ -1,0 +1,260 @@
+//! Calls: a function's body is copied in, or becomes a procedure, or is paid for by name.
+
+use std::rc::Rc;
+
+use recurra_ir::{Span, deep};
+use recurra_pcfc_sizeorder::TypeId;
+
+use super::layout::MAX_REPEATS;
+use super::run::{Env, MAX_COPIES, Return, Run, State};
+use super::{Header, Key, PROCEDURE_WORK, Source, WORK_PER_NODE};
+use crate::code::{Code, CodeId, LambdaId};
+use crate::lower::signature;
+use crate::paths::{Constant, Step, Value, ValueId};
+use crate::types::{Kind, Leaf};
+
+/// How many bodies may be copied into one another.
+const MAX_INLINING_DEPTH: usize = 24;
+/// How many nodes of other functions one procedure runs before it calls them instead.
+const MAX_INLINED_WORK: usize = 20_000;
+
+impl Run<'_, '_> {
+    pub(super) fn apply(
+        &mut self,
+        function: ValueId,
+        arguments: &[ValueId],
+        state: State,
+        copies: usize,
+        span: Option<Span>,
+    ) -> Vec<Return> {
+        match self.specialiser.out.values[function].clone() {
+            Value::Closure(id, captures) => {
+                let lambda = &self.specialiser.module.lambdas[id];
+                let (variables, inputs) =
+                    ([&lambda.captures[..], &lambda.parameters].concat(), [&captures, arguments].concat());
+                if self.should_inline(id, copies) {
+                    self.inlining.push(id);
+                    let returns = self.run(
+                        lambda.body,
+                        &mut variables.into_iter().zip(inputs).collect(),
+                        state,
+                        copies,
+                    );
+                    self.inlining.pop();
+                    return returns;
+                }
+                let header =
+                    Header { span: lambda.span, variables, ..self.header(&lambda.name, lambda.body) };
+                self.call(Source::Body(lambda.body), header, &inputs, state, span)
+            }
+            Value::Unknown(name, ty) => self.apply_unknown(function, &name, ty, state, span),
+            Value::Construct(data, constructor, leaves) => {
+                let closure = self.specialiser.fields(data, constructor, &leaves)[0];
+                self.apply(closure, arguments, state, copies, span)
+            }
+            Value::Symbol(Leaf::Data(data))
+                if let Kind::Closures(ty) = self.specialiser.out.types.data[data].kind
+                    && let Some((_, result)) = signature(self.specialiser.program, ty) =>
+            {
+                let caller = Some(self.procedure);
+                let header = Header { name: "apply".to_owned(), span, variables: Vec::new(), result, caller };
+                self.call(Source::Dispatch(data), header, &[&[function], arguments].concat(), state, span)
+            }
+            _ => self.give_up(),
+        }
+    }
+
+    /// A function that returns a function is copied in wherever possible, so that its result stays known.
+    fn should_inline(&self, id: LambdaId, copies: usize) -> bool {
+        let (module, types) = (self.specialiser.module, &self.specialiser.out.types);
+        let (lambda, body) = (&module.lambdas[id], &module.nodes[module.lambdas[id].body]);
+        if lambda.is_recursive || self.inlining.len() >= MAX_INLINING_DEPTH {
+            return false;
+        }
+        let fits = self.inlined < MAX_INLINED_WORK
+            && (body.forks <= 1 || copies.saturating_mul(body.forks) <= MAX_COPIES);
+        module.next_stage(id).is_some() || (fits && (lambda.is_small || types.holds_functions(body.ty)))
+    }
+
+    /// The paths of a call of a closure that is data, for one of its constructors.
+    pub(super) fn dispatch(&mut self, constructor: usize) -> Vec<Return> {
+        let origin = &self.specialiser.origins[self.procedure.0];
+        let Source::Dispatch(data) = origin.key.source else { return self.give_up() };
+        let inputs: Vec<ValueId> = origin.inputs.iter().map(|(_, value)| *value).collect();
+        self.specialiser.out.labels.insert(inputs[0], "the function".to_owned());
+        let mut state = State::default();
+        let leaves = self.open(&mut state, inputs[0], data, constructor);
+        let closure = self.specialiser.fields(data, constructor, &leaves)[0];
+        if let Value::Closure(lambda, _) = self.specialiser.out.values[closure] {
+            state.span = self.specialiser.module.lambdas[lambda].span;
+        }
+        let span = state.span;
+        self.apply(closure, &inputs[1..], state, 1, span)
+    }
+
+    /// `cost(f)` covers a call of `f` on all its curried arguments. It is paid at the first, and again wherever a
+    /// partial application may be used a second time.
+    fn apply_unknown(
+        &mut self,
+        function: ValueId,
+        name: &Rc<str>,
+        ty: TypeId,
+        mut state: State,
+        span: Option<Span>,
+    ) -> Vec<Return> {
+        let Some((_, result)) = signature(self.specialiser.program, ty) else { return self.give_up() };
+        if let Some(position) = state.prepaid.iter().position(|it| *it == function) {
+            state.prepaid.swap_remove(position);
+        } else {
+            let cost = self.specialiser.value(Value::Constant(Constant::Cost(name.clone())));
+            self.charge(&mut state, cost, span);
+        }
+        self.may_raise(&state, None, Some(name));
+        let bound = self.specialiser.value(Value::Constant(Constant::Size(name.clone())));
+        let value = self.choose(&mut state, result, name, Some(bound));
+        if let Value::Unknown(..) = self.specialiser.out.values[value] {
+            state.prepaid.push(value);
+        }
+        vec![(state, value)]
+    }
+
+    /// Any value of a type, whose functions are unknown ones of this name.
+    pub(super) fn choose(
+        &mut self,
+        state: &mut State,
+        ty: TypeId,
+        name: &Rc<str>,
+        bound: Option<ValueId>,
+    ) -> ValueId {
+        let shape = self.specialiser.foreign(ty, name);
+        let (value, symbols) = self.specialiser.fresh(&shape);
+        state.steps.push(Step::Choose { symbols, bound });
+        value
+    }
+
+    /// Gives the handler in force, if there is one, the path that takes `step` and then has any exception.
+    fn may_raise(&mut self, state: &State, step: Option<Step>, unknown: Option<&Rc<str>>) {
+        let Some(ty) = self.specialiser.program.exception.filter(|_| !self.handlers.is_empty()) else {
+            return;
+        };
+        let mut state = self.fork(state);
+        state.steps.extend(step);
+        let shape = match unknown {
+            Some(name) => self.specialiser.foreign(ty, name),
+            None => self.specialiser.out.types.shape(ty),
+        };
+        let (exception, symbols) = self.specialiser.fresh(&shape);
+        state.steps.push(Step::Choose { symbols, bound: None });
+        self.raise(state, exception);
+    }
+
+    /// Makes code a procedure of its own, and calls it.
+    pub(super) fn outline(&mut self, code: CodeId, env: &Env, state: State) -> Vec<Return> {
+        let module = self.specialiser.module;
+        let owner = match self.inlining.last() {
+            Some(lambda) => &module.lambdas[*lambda].name,
+            None => &self.specialiser.out.procedures[self.procedure].name,
+        };
+        let variables = module.free_variables(code);
+        let inputs: Vec<ValueId> = variables.iter().map(|variable| env[variable]).collect();
+        let header =
+            Header { variables, ..self.header(&format!("{}_part", owner.trim_end_matches("_part")), code) };
+        self.call(Source::Part(code), header, &inputs, state, module.nodes[code].span)
+    }
+
+    /// The value of a top-level definition, which is worked out before the call and so costs nothing.
+    pub(super) fn global(&mut self, index: usize, state: State, span: Option<Span>) -> Vec<Return> {
+        let code = self.specialiser.module.globals[index];
+        if let Code::Refuse(name, reason) = &self.specialiser.module.nodes[code].code {
+            return self.refuse(code, name, reason, state, span);
+        }
+        if let Some(value) = self.constant(index) {
+            return vec![(state, value)];
+        }
+        let header = self.header(&self.specialiser.program.definitions[index].interface.name, code);
+        let was_free = std::mem::replace(&mut self.is_free, true);
+        let returns = self.call(Source::Part(code), header, &[], state, span);
+        self.is_free = was_free;
+        returns
+    }
+
+    /// The value of a top-level definition, if working it out leaves one path without steps.
+    fn constant(&mut self, index: usize) -> Option<ValueId> {
+        let specialiser = &mut *self.specialiser;
+        if let Some(known) = specialiser.globals.get(&index) {
+            specialiser.out.types.used_functions |= specialiser.query.globals.contains(&index);
+            return *known;
+        }
+        specialiser.globals.insert(index, None);
+        let used_before = std::mem::take(&mut specialiser.out.types.used_functions);
+        let code = specialiser.module.globals[index];
+        let fuel = PROCEDURE_WORK + WORK_PER_NODE * specialiser.module.nodes[code].size;
+        let mut run = Run { is_free: true, ..Run::new(specialiser, self.procedure, fuel) };
+        let returns = deep(|| run.run(code, &mut Env::default(), State::default(), 1));
+        let value = match returns.as_slice() {
+            [(state, value)] if state.steps.is_empty() && run.stopped.is_empty() && run.fuel > 0 => {
+                Some(*value)
+            }
+            _ => None,
+        };
+        specialiser.globals.insert(index, value);
+        if specialiser.out.types.used_functions {
+            specialiser.query.globals.insert(index);
+        }
+        specialiser.out.types.used_functions |= used_before;
+        value
+    }
+
+    /// Ends the path with a call of a procedure of which nothing is known.
+    pub(super) fn refuse(
+        &mut self,
+        code: CodeId,
+        name: &str,
+        reason: &str,
+        mut state: State,
+        span: Option<Span>,
+    ) -> Vec<Return> {
+        let key = Key { source: Source::Refusal(code), inputs: Vec::new(), is_free: false };
+        let callee = self.specialiser.procedure(key, self.header(name, code));
+        self.specialiser.out.procedures[callee].refusal = Some(reason.to_owned());
+        state.steps.push(Step::Call { callee, arguments: Vec::new(), results: None, span });
+        self.stop(state)
+    }
+
+    fn header(&self, name: &str, code: CodeId) -> Header {
+        let node = &self.specialiser.module.nodes[code];
+        let caller = Some(self.procedure);
+        Header { name: name.to_owned(), span: node.span, variables: Vec::new(), result: node.ty, caller }
+    }
+
+    fn call(
+        &mut self,
+        source: Source,
+        header: Header,
+        inputs: &[ValueId],
+        mut state: State,
+        span: Option<Span>,
+    ) -> Vec<Return> {
+        let specialiser = &mut *self.specialiser;
+        let (mut shapes, mut arguments) = (Vec::new(), Vec::new());
+        for (index, input) in inputs.iter().enumerate() {
+            let repeats = if specialiser.query.growing.contains(&(source, index)) { 0 } else { MAX_REPEATS };
+            let shape = specialiser.shape_of(*input, repeats);
+            specialiser.flatten(*input, &shape, &mut arguments);
+            shapes.push(shape);
+        }
+        let callee = specialiser.procedure(Key { source, inputs: shapes, is_free: self.is_free }, header);
+        let result = specialiser.out.procedures[callee].result.clone();
+        let (value, results) = specialiser.fresh(&result);
+        self.spend(arguments.len() + results.len());
+        if !self.handlers.is_empty() {
+            self.may_raise(
+                &state,
+                Some(Step::Call { callee, arguments: arguments.clone(), results: None, span }),
+                None,
+            );
+        }
+        state.steps.push(Step::Call { callee, arguments, results: Some(results), span });
+        vec![(state, value)]
+    }
+}

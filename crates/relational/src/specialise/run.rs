@@ -1,0 +1,306 @@
+//! The symbolic evaluator, which follows every path through the code of one procedure.
+
+use std::rc::Rc;
+
+use recurra_ir::{Literal, Span, deep};
+use rustc_hash::FxHashMap;
+
+use super::Specialiser;
+use super::branch::Known;
+use crate::code::{Atom, AtomId, Code, CodeId, LambdaId, Var};
+use crate::paths::{Constant, Path, ProcedureId, Step, Value, ValueId};
+use crate::types::Leaf;
+
+/// How many paths may share the code that follows them. Past that, branching code becomes a procedure of its own.
+pub(super) const MAX_COPIES: usize = 16;
+/// How many tests one path may make. The rest of the code then becomes a procedure of its own.
+const MAX_TESTS: usize = 24;
+/// Code with at most this many nodes is not worth a procedure.
+const TRIVIAL_SIZE: usize = 12;
+/// The longest string that is worked out from literals.
+const MAX_FOLDED_LENGTH: usize = 1_000;
+
+/// A path so far.
+#[derive(Clone, Default)]
+pub(super) struct State {
+    pub(super) steps: Vec<Step>,
+    /// What its tests have shown.
+    pub(super) known: FxHashMap<ValueId, Known>,
+    /// The partial applications of unknown functions that are paid for, and have not been used.
+    pub(super) prepaid: Vec<ValueId>,
+    pub(super) tests: usize,
+    pub(super) span: Option<Span>,
+}
+
+/// A path, and the value that it has come to.
+pub(super) type Return = (State, ValueId);
+
+/// The variables of one activation. Each is set just before its scope runs, so paths can share the table.
+pub(super) type Env = FxHashMap<Var, ValueId>;
+
+pub(super) struct Run<'s, 'a> {
+    pub(super) specialiser: &'s mut Specialiser<'a>,
+    pub(super) procedure: ProcedureId,
+    pub(super) is_free: bool,
+    /// For each handler in force, the paths that have raised an exception.
+    pub(super) handlers: Vec<Vec<Return>>,
+    /// The functions whose bodies are being copied in.
+    pub(super) inlining: Vec<LambdaId>,
+    /// How many nodes have been run in copied bodies.
+    pub(super) inlined: usize,
+    pub(super) fuel: usize,
+    /// The paths that do not return.
+    pub(super) stopped: Vec<Path>,
+}
+
+impl<'s, 'a> Run<'s, 'a> {
+    pub(super) fn new(
+        specialiser: &'s mut Specialiser<'a>,
+        procedure: ProcedureId,
+        fuel: usize,
+    ) -> Run<'s, 'a> {
+        let is_free = specialiser.origins[procedure.0].key.is_free;
+        let (handlers, inlining, stopped) = (Vec::new(), Vec::new(), Vec::new());
+        Run { specialiser, procedure, is_free, handlers, inlining, inlined: 0, fuel, stopped }
+    }
+
+    /// Runs the procedure's code on its inputs.
+    pub(super) fn body(&mut self, code: CodeId) -> Vec<Return> {
+        let inputs = &self.specialiser.origins[self.procedure.0].inputs;
+        let mut env = inputs.iter().filter_map(|(variable, value)| Some(((*variable)?, *value))).collect();
+        self.run(code, &mut env, State::default(), 1)
+    }
+
+    /// All the paths, and the fuel that is left. With none left, some paths may be missing.
+    pub(super) fn finish(self, returns: Vec<Return>) -> (Vec<Path>, usize) {
+        let shape = self.specialiser.out.procedures[self.procedure].result.clone();
+        let returned = returns.into_iter().map(|(state, value)| {
+            let mut leaves = Vec::new();
+            self.specialiser.flatten(value, &shape, &mut leaves);
+            Path { steps: state.steps, results: Some(leaves), span: state.span }
+        });
+        (returned.chain(self.stopped).collect(), self.fuel)
+    }
+
+    /// The paths through the code that return. It is run on `copies` paths in all.
+    pub(super) fn run(
+        &mut self,
+        mut id: CodeId,
+        env: &mut Env,
+        mut state: State,
+        copies: usize,
+    ) -> Vec<Return> {
+        loop {
+            let node = &self.specialiser.module.nodes[id];
+            if !self.spend(1) {
+                return Vec::new();
+            }
+            self.inlined += usize::from(!self.inlining.is_empty());
+            if state.tests >= MAX_TESTS && node.size > TRIVIAL_SIZE && self.can_outline(id, env) {
+                return self.outline(id, env, state);
+            }
+            let Code::Bind(variable, first, rest) = node.code else {
+                return deep(|| self.rule(id, env, state, copies));
+            };
+            let mut returns = self.joined(first, env, state, copies);
+            let copies = copies.saturating_mul(returns.len());
+            if returns.len() == 1 {
+                let value;
+                (id, (state, value)) = (rest, returns.remove(0));
+                self.bind(env, variable, value);
+                continue;
+            }
+            let mut all = Vec::new();
+            for (state, value) in returns {
+                self.bind(env, variable, value);
+                all.extend(deep(|| self.run(rest, env, state, copies)));
+            }
+            return all;
+        }
+    }
+
+    /// Runs code that more code follows, in a procedure of its own if it would multiply the paths too much.
+    fn joined(&mut self, id: CodeId, env: &mut Env, state: State, copies: usize) -> Vec<Return> {
+        let forks = self.specialiser.module.nodes[id].forks;
+        if forks > 1 && copies.saturating_mul(forks) > MAX_COPIES && self.can_outline(id, env) {
+            return self.outline(id, env, state);
+        }
+        deep(|| self.run(id, env, state, copies))
+    }
+
+    /// A procedure can neither take nor return a caught outcome.
+    fn can_outline(&self, id: CodeId, env: &Env) -> bool {
+        let (module, values) = (self.specialiser.module, &self.specialiser.out.values);
+        !matches!(module.nodes[id].code, Code::Catch(_))
+            && !module.free_variables(id).iter().any(|it| matches!(values[env[it]], Value::Caught(_)))
+    }
+
+    fn rule(&mut self, id: CodeId, env: &mut Env, mut state: State, copies: usize) -> Vec<Return> {
+        let node = &self.specialiser.module.nodes[id];
+        match &node.code {
+            Code::Return(atom) => vec![(state, self.atom(*atom, env))],
+            Code::Bind(..) => self.run(id, env, state, copies),
+            Code::Charge(amount) => {
+                let amount = self.atom(*amount, env);
+                self.charge(&mut state, amount, node.span);
+                vec![(state, amount)]
+            }
+            Code::Call(function, arguments) => {
+                let (function, arguments) = (self.atom(*function, env), self.atoms(arguments, env));
+                self.apply(function, &arguments, state, copies, node.span)
+            }
+            Code::Global(index) => self.global(*index, state, node.span),
+            Code::If(test, yes, no) => self.condition(*test, [*yes, *no], env, state, copies),
+            Code::Case(scrutinee, arms, default) => self.case(*scrutinee, arms, *default, env, state, copies),
+            Code::Raise(exception) => {
+                let exception = self.atom(*exception, env);
+                self.raise(state, exception)
+            }
+            Code::Fail => self.stop(state),
+            Code::Catch(body) => {
+                self.handlers.push(Vec::new());
+                let returned =
+                    self.joined(*body, env, state, copies).into_iter().map(|(it, value)| (it, Ok(value)));
+                let raised = self.handlers.pop().into_iter().flatten().map(|(it, value)| (it, Err(value)));
+                returned
+                    .chain(raised)
+                    .map(|(it, outcome)| (it, self.specialiser.value(Value::Caught(outcome))))
+                    .collect()
+            }
+            Code::Outcome { caught, returned, raised } => {
+                let caught = self.atom(*caught, env);
+                let (value, (variable, body)) = match (&self.specialiser.out.values[caught], raised) {
+                    (Value::Caught(Ok(value)), _) => (*value, *returned),
+                    (Value::Caught(Err(exception)), Some(raised)) => (*exception, *raised),
+                    (Value::Caught(Err(exception)), None) => return self.raise(state, *exception),
+                    _ => return self.give_up(),
+                };
+                self.bind(env, variable, value);
+                self.run(body, env, state, copies)
+            }
+            Code::Free(body) => {
+                let was_free = std::mem::replace(&mut self.is_free, true);
+                let returns = self.joined(*body, env, state, copies);
+                self.is_free = was_free;
+                returns
+            }
+            Code::Any(bound) => {
+                let bound = bound.map(|bound| self.atom(bound, env));
+                let value = self.choose(&mut state, node.ty, &Rc::from("unknown"), bound);
+                vec![(state, value)]
+            }
+            Code::Refuse(name, reason) => self.refuse(id, name, reason, state, node.span),
+        }
+    }
+
+    pub(super) fn atom(&mut self, id: AtomId, env: &Env) -> ValueId {
+        let module = self.specialiser.module;
+        let value = match &module.atoms[id] {
+            Atom::Var(variable) => return env[variable],
+            Atom::Literal(literal) => Value::Literal(literal.clone()),
+            Atom::Param(index) => Value::Constant(Constant::Param(*index)),
+            Atom::Closure(lambda) => {
+                let captures = &module.lambdas[*lambda].captures;
+                self.spend(captures.len() / 8);
+                Value::Closure(*lambda, captures.iter().map(|variable| env[variable]).collect())
+            }
+            Atom::Tuple(parts) => Value::Tuple(self.atoms(parts, env)),
+            Atom::Project(index, tuple) => {
+                let tuple = self.atoms(&[*tuple], env)[0];
+                if let Value::Tuple(parts) = &self.specialiser.out.values[tuple] {
+                    return parts[*index];
+                }
+                self.give_up();
+                Value::Symbol(Leaf::Opaque)
+            }
+            Atom::Construct(ty, constructor, fields) => {
+                let (fields, data) = (self.atoms(fields, env), self.specialiser.out.types.data(*ty));
+                let shapes = self.specialiser.out.types.data[data].constructors[*constructor].fields.clone();
+                let mut leaves = Vec::new();
+                for (field, shape) in fields.into_iter().zip(&shapes) {
+                    self.specialiser.flatten(field, shape, &mut leaves);
+                }
+                Value::Construct(data, *constructor, leaves)
+            }
+            Atom::Prim(prim, operands) => {
+                let operands = self.atoms(operands, env);
+                let folded = self.literals(&operands).and_then(|literals| prim.apply(&literals).ok());
+                let is_short =
+                    |it: &Literal| !matches!(it, Literal::String(text) if text.len() > MAX_FOLDED_LENGTH);
+                folded.filter(is_short).map_or(Value::Prim(*prim, operands), Value::Literal)
+            }
+            Atom::Compare(comparison, operands) => {
+                let operands = deep(|| operands.map(|operand| self.atom(operand, env)));
+                match self.literals(&operands).and_then(|literals| literals[0].compare(&literals[1])) {
+                    Some(order) => Value::Literal(Literal::Bool(comparison.holds(order))),
+                    None => Value::Compare(*comparison, operands),
+                }
+            }
+            Atom::Order(operands) => Value::Order(deep(|| operands.map(|operand| self.atom(operand, env)))),
+            Atom::Length(list) => Value::Length(self.atoms(&[*list], env)[0]),
+        };
+        self.specialiser.value(value)
+    }
+
+    fn atoms(&mut self, atoms: &[AtomId], env: &Env) -> Vec<ValueId> {
+        deep(|| atoms.iter().map(|atom| self.atom(*atom, env)).collect())
+    }
+
+    /// The values, if all are literals of a size that is cheap to compute with.
+    fn literals(&self, values: &[ValueId]) -> Option<Vec<Literal>> {
+        let literal = |value: &ValueId| match &self.specialiser.out.values[*value] {
+            Value::Literal(Literal::Nat(number)) if u128::try_from(&number.0).is_err() => None,
+            Value::Literal(literal) => Some(literal.clone()),
+            _ => None,
+        };
+        values.iter().map(literal).collect()
+    }
+
+    /// Sets a variable. A parameter that has only a description takes the variable's name.
+    pub(super) fn bind(&mut self, env: &mut Env, variable: Var, value: ValueId) {
+        let name = &self.specialiser.module.names[variable];
+        if self.inlining.is_empty()
+            && !name.is_empty()
+            && let Some(label) = self.specialiser.out.labels.get_mut(&value)
+            && label.contains(' ')
+        {
+            label.clone_from(name);
+        }
+        env.insert(variable, value);
+    }
+
+    pub(super) fn charge(&mut self, state: &mut State, amount: ValueId, span: Option<Span>) {
+        if !self.is_free {
+            state.steps.push(Step::Charge(amount, span));
+        }
+    }
+
+    pub(super) fn raise(&mut self, state: State, exception: ValueId) -> Vec<Return> {
+        let Some(handler) = self.handlers.last_mut() else { return self.stop(state) };
+        handler.push((state, exception));
+        Vec::new()
+    }
+
+    pub(super) fn stop(&mut self, state: State) -> Vec<Return> {
+        self.stopped.push(Path { steps: state.steps, results: None, span: state.span });
+        Vec::new()
+    }
+
+    /// A copy of the path, for one side of a choice.
+    pub(super) fn fork(&mut self, state: &State) -> State {
+        self.spend(state.steps.len() / 4);
+        State { tests: state.tests + 1, ..state.clone() }
+    }
+
+    /// Whether fuel is left after this work.
+    pub(super) fn spend(&mut self, work: usize) -> bool {
+        self.fuel = self.fuel.saturating_sub(work);
+        self.fuel > 0
+    }
+
+    /// Makes the procedure unknown. This happens only where a value was too large to be followed.
+    pub(super) fn give_up(&mut self) -> Vec<Return> {
+        self.fuel = 0;
+        Vec::new()
+    }
+}

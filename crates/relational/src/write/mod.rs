@@ -1,0 +1,206 @@
+//! Writing: from procedures over values to functions over the sizes that are in demand.
+//!
+//! A procedure is written once for each set of result sizes that its callers want, callees first, so that no function
+//! carries sizes for the sake of an unrelated caller.
+
+mod arithmetic;
+mod clause;
+mod emit;
+mod facts;
+mod linear;
+mod merge;
+mod range;
+mod simplify;
+
+use std::rc::Rc;
+
+use recurra_ir::{Span, deep};
+use rustc_hash::FxHashMap;
+
+use crate::demand::{self, Contents, Demands, Need, Slot, Slots};
+use crate::graph::components;
+use crate::paths::{ProcedureId, Specialised, ValueId};
+use crate::table::id;
+pub(crate) use arithmetic::is_modelled;
+pub(crate) use emit::system;
+use facts::Facts;
+use linear::Linear;
+
+id!(/** A function over sizes. */ FunctionId => Function);
+
+/// A procedure over sizes.
+pub(crate) struct Function {
+    pub(crate) procedure: ProcedureId,
+    pub(crate) parameters: Vec<Slot>,
+    results: Vec<Slot>,
+    clauses: Vec<Clause>,
+}
+
+/// A path over sizes. Each fact is assumed as soon as the calls have set its variables. That is sound even for a run
+/// that stops before the test: the paths leave no case out, so some clause has both its steps and its values.
+#[derive(Clone)]
+struct Clause {
+    facts: Facts,
+    /// What is paid before each call, and after the last.
+    charges: Vec<(Linear, Option<Span>)>,
+    calls: Vec<Call>,
+    call_spans: Vec<Option<Span>>,
+    /// What is returned, unless the path raises.
+    results: Option<Vec<Linear>>,
+    span: Option<Span>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Call {
+    callee: FunctionId,
+    arguments: Vec<Linear>,
+    /// The locals that take the results, unless the call raises.
+    results: Option<Vec<usize>>,
+}
+
+/// What a caller needs to know of a function.
+#[derive(Clone)]
+struct Signature {
+    function: FunctionId,
+    procedure: ProcedureId,
+    parameters: Slots,
+    results: Slots,
+}
+
+/// Procedures that are recursive together, in order.
+#[derive(Clone)]
+struct Component {
+    members: Rc<[ProcedureId]>,
+    /// How many recursions deep its calls go, its own included.
+    depth: usize,
+}
+
+/// The procedure and the result sizes beyond the main ones that a component is written for.
+type Wanted = Option<(ProcedureId, Slots)>;
+
+pub(crate) struct Functions<'f, 'a> {
+    out: &'f Specialised<'a>,
+    contents: Rc<Contents>,
+    components: FxHashMap<ProcedureId, Component>,
+    pub(crate) functions: Vec<Function>,
+    /// The signatures of the members of a component, by its first member.
+    written: FxHashMap<(ProcedureId, Wanted), Rc<[Signature]>>,
+    /// The first function of each component that has been written, by the sizes that its members take and return.
+    by_sizes: FxHashMap<Vec<(ProcedureId, Vec<Slot>, Vec<Slot>)>, FunctionId>,
+}
+
+impl<'f, 'a> Functions<'f, 'a> {
+    /// Prepares to write what the roots call.
+    pub(crate) fn new(
+        out: &'f Specialised<'a>,
+        roots: impl Iterator<Item = ProcedureId>,
+    ) -> Functions<'f, 'a> {
+        let (mut contents, mut found) = (Contents::default(), FxHashMap::<ProcedureId, Component>::default());
+        for mut members in
+            components(roots.map(|it| it.0), |it| out.procedures[it].callees().map(|it| it.0).collect())
+        {
+            members.sort_unstable();
+            let members: Rc<[ProcedureId]> = members.into_iter().map(ProcedureId).collect();
+            contents.add(out, &members);
+            let depths = || {
+                members
+                    .iter()
+                    .flat_map(|it| out.procedures[*it].callees())
+                    .map(|it| Some(found.get(&it)?.depth))
+            };
+            let depth =
+                depths().flatten().max().unwrap_or(0) + usize::from(depths().any(|depth| depth.is_none()));
+            found.extend(
+                members.iter().map(|member| (*member, Component { members: members.clone(), depth })),
+            );
+        }
+        let (written, by_sizes) = Default::default();
+        Functions {
+            out,
+            contents: contents.into(),
+            components: found,
+            functions: Vec::new(),
+            written,
+            by_sizes,
+        }
+    }
+
+    /// The function for a procedure that returns only its main sizes.
+    pub(crate) fn function(&mut self, procedure: ProcedureId) -> FunctionId {
+        self.signature(procedure, Vec::new()).function
+    }
+
+    fn signature(&mut self, procedure: ProcedureId, extra: Slots) -> Signature {
+        let component = self.components[&procedure].clone();
+        let key = (component.members[0], (!extra.is_empty()).then_some((procedure, extra)));
+        if !self.written.contains_key(&key) {
+            let signatures = deep(|| self.write(&component, &key.1));
+            self.written.insert(key.clone(), signatures);
+        }
+        self.written[&key][component.members.partition_point(|member| *member < procedure)].clone()
+    }
+
+    fn write(&mut self, Component { members, depth }: &Component, wanted: &Wanted) -> Rc<[Signature]> {
+        let (out, contents) = (self.out, self.contents.clone());
+        let mut callees = |callee, extra| self.signature(callee, extra).parameters;
+        let demands = demand::analyse(out, &contents, members, wanted.as_ref(), &mut callees);
+        // The callees are written first, so that the members get positions in a row after them.
+        for (member, demands) in members.iter().zip(&demands) {
+            for (callee, results) in
+                out.procedures[*member].calls().filter(|it| members.binary_search(&it.0).is_err())
+            {
+                self.signature(callee, demands.extra_results(out, callee, results));
+            }
+        }
+        let first = self.functions.len();
+        let signature = |(index, (member, demands)): (usize, (&ProcedureId, &Demands))| Signature {
+            function: FunctionId(first + index),
+            procedure: *member,
+            parameters: demands.parameters(&out.procedures[*member].parameters),
+            results: demands.results(),
+        };
+        let mut signatures: Vec<Signature> =
+            members.iter().zip(&demands).enumerate().map(signature).collect();
+        let mut functions: Vec<Function> = signatures
+            .iter()
+            .zip(&demands)
+            .map(|(own, demands)| self.function_of(own, demands, &signatures))
+            .collect();
+        merge::tidy(&mut functions, first);
+
+        let sizes =
+            functions.iter().map(|it| (it.procedure, it.parameters.clone(), it.results.clone())).collect();
+        let start = *self.by_sizes.entry(sizes).or_insert(FunctionId(first));
+        for (index, (signature, function)) in signatures.iter_mut().zip(functions).enumerate() {
+            signature.function = FunctionId(start.0 + index);
+            signature.parameters.retain(|(slot, _)| function.parameters.contains(slot));
+            for (_, need) in
+                signature.parameters.iter_mut().filter(|(_, need)| *need == Need::Cost && *depth > 1)
+            {
+                *need = Need::Nested;
+            }
+            if start.0 == first {
+                FunctionId::push(&mut self.functions, function);
+            }
+        }
+        signatures.into()
+    }
+
+    fn function_of(&mut self, own: &Signature, demands: &Demands, members: &[Signature]) -> Function {
+        let out = self.out;
+        let mut callees =
+            |callee, results: &[ValueId]| match members.binary_search_by_key(&callee, |it| it.procedure) {
+                Ok(position) => members[position].clone(),
+                Err(_) => self.signature(callee, demands.extra_results(out, callee, results)),
+            };
+        let paths = out.procedures[own.procedure].paths.iter();
+        let clauses = paths.flat_map(|path| clause::write(out, demands, own, path, &mut callees)).collect();
+        let slots = |slots: &Slots| slots.iter().map(|(slot, _)| slot.clone()).collect();
+        Function {
+            procedure: own.procedure,
+            parameters: slots(&own.parameters),
+            results: slots(&own.results),
+            clauses,
+        }
+    }
+}
