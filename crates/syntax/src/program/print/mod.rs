@@ -7,12 +7,28 @@ mod term;
 
 use std::fmt;
 
-use recurra_ir::deep;
+use recurra_ir::{Interface, deep};
 use rustc_hash::FxHashMap;
 
 use self::term::Level;
 use super::{Body, DatatypeId, Definition, Program, Strategy, Term, Type, TypeId};
 use crate::draft::Namer;
+
+impl Program {
+    /// The text of each definition, in the order of `definitions`. Each is meant to be read alone, so every
+    /// member of a recursive group starts with `let rec`, and attributes are left out.
+    pub fn show_definitions(&self) -> Vec<String> {
+        let mut printer = Printer::new(self);
+        let mut shown = Vec::with_capacity(self.definitions.len());
+        for group in self.groups() {
+            for index in group.definitions {
+                printer.definition(if group.recursive { "let rec" } else { "let" }, index);
+                shown.push(std::mem::take(&mut printer.text));
+            }
+        }
+        shown
+    }
+}
 
 impl fmt::Display for Program {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -109,13 +125,14 @@ impl<'a> Printer<'a> {
                 };
                 self.text.push_str(if index > 0 { "\n" } else { "" });
                 self.definition(keyword, index);
+                self.attributes(&self.program.definitions[index].interface);
             }
         }
         std::mem::take(&mut self.text)
     }
 
     fn definition(&mut self, keyword: &str, index: usize) {
-        let Definition { interface, ty, body } = &self.program.definitions[index];
+        let Definition { ty, body, .. } = &self.program.definitions[index];
         let keyword = if let Body::Assumed(_) = body { "assume" } else { keyword };
         let ty = self.ty(*ty, 0);
         self.text.extend([keyword, " ", &self.globals[index], " : ", &ty, " ="]);
@@ -123,6 +140,9 @@ impl<'a> Printer<'a> {
             Body::Term(node) | Body::Assumed(node) => self.block(*node, Level::Open),
             Body::Unsupported { reason, .. } => self.text.extend([" %unsupported (* ", reason, " *)"]),
         }
+    }
+
+    fn attributes(&mut self, interface: &Interface) {
         if let Some(budget) = &interface.budget {
             self.text.extend(["\n[@@cost \"", &budget.text, "\"]"]);
         }
