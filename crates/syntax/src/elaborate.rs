@@ -1,9 +1,12 @@
 //! From the surface tree to the typed IR, for a file or for a call into it.
 
-use recurra_ir::{Diagnostic, Document, Span};
+use recurra_ir::{Diagnostic, Document, Severity, Span};
+use rustc_hash::FxHashSet;
 
-use crate::infer::{CallPlan, Inference};
+use crate::infer::{CallPlan, Inference, is_unknown_name};
+use crate::limits::MAX_ERRORS;
 use crate::mono::monomorphise;
+use crate::parse::Parsed;
 use crate::surface::{Expr, Module};
 use crate::{DefinitionId, Program};
 
@@ -77,7 +80,24 @@ pub enum CallError {
 
 /// Reads a `.pcf` file into the typed IR.
 pub fn compile(text: &str) -> Result<Compiled, Vec<Diagnostic>> {
-    elaborate(&crate::parse(text)?)
+    elaborate(&parse(text)?)
+}
+
+/// Parses a `.pcf` file. If it has syntax errors, the type errors of its other items are reported with them.
+pub fn parse(text: &str) -> Result<Module, Vec<Diagnostic>> {
+    let Parsed { module, mut errors, lost_names } = crate::parse::file(text);
+    if errors.is_empty() {
+        return Ok(module);
+    }
+    let lost: FxHashSet<&str> = lost_names.iter().map(|name| &text[name.within(text)]).collect();
+    let follows =
+        |error: &Diagnostic| is_unknown_name(error) && lost.contains(&text[error.span.within(text)]);
+    let others = Inference::module(&module).err().unwrap_or(module.warnings);
+    errors.extend(others.into_iter().filter(|error| !follows(error)));
+    errors.sort_by_key(|error| (error.severity != Severity::Error, error.span));
+    errors.truncate(MAX_ERRORS);
+    errors.sort_by_key(|error| error.span);
+    Err(errors)
 }
 
 /// Infers types, compiles matches and makes one copy of each definition for each type that it is used at.

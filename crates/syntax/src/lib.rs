@@ -26,9 +26,9 @@ mod render;
 pub mod surface;
 
 pub use elaborate::{
-    Call, CallError, Compiled, Runnable, Target, Wrapper, compile, elaborate, elaborate_call,
+    Call, CallError, Compiled, Runnable, Target, Wrapper, compile, elaborate, elaborate_call, parse,
 };
-pub use parse::{parse, parse_expression, plain_spelling};
+pub use parse::{parse_expression, plain_spelling};
 pub use program::{
     Arm, Binder, BinderId, Binding, Body, Builder, Constructor, Datatype, DatatypeId, Definition,
     DefinitionId, Group, Node, NodeId, Program, Strategy, Term, Type, TypeId,

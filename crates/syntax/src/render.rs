@@ -11,6 +11,8 @@ const MOST_SHOWN: usize = 50;
 const MARGIN: usize = 120;
 /// A span of more lines than this is marked on its first line only.
 const MOST_LINES: usize = 6;
+/// Quoting a line takes time in proportion to its number, so one past this is only named.
+const LAST_QUOTED_LINE: usize = 200_000;
 
 /// The diagnostics as a terminal shows them. `file` is the name to show, and `text` is what the spans refer to.
 pub fn render(diagnostics: &[Diagnostic], file: &str, text: &str, colour: bool) -> String {
@@ -24,7 +26,18 @@ pub fn render(diagnostics: &[Diagnostic], file: &str, text: &str, colour: bool) 
 
 fn one(diagnostic: &Diagnostic, file: &str, text: &str, colour: bool) -> String {
     let (line, column) = diagnostic.span.position(text);
+    let plain = || {
+        let hint = diagnostic.hint.iter().flat_map(|hint| ["; ", hint]).collect::<String>();
+        format!("{file}:{line}:{column}: {diagnostic}{hint}\n")
+    };
+    if line > LAST_QUOTED_LINE {
+        return plain();
+    }
     let (excerpt, marked) = excerpt(text, diagnostic.span.within(text));
+    let excerpt_column = excerpt[..marked.start].chars().count() + 1;
+    // ariadne numbers the lines that it quotes from the start of what it is given, so empty ones go first.
+    let (excerpt, marked) =
+        ("\n".repeat(line - 1) + &excerpt, marked.start + line - 1..marked.end + line - 1);
     let (kind, tint) = match diagnostic.severity {
         Severity::Warning => (ReportKind::Warning, Color::Yellow),
         _ => (ReportKind::Error, Color::Red),
@@ -36,14 +49,9 @@ fn one(diagnostic: &Diagnostic, file: &str, text: &str, colour: bool) -> String 
     if let Some(hint) = &diagnostic.hint {
         report.set_help(hint);
     }
-    let excerpt_column = excerpt[..marked.start].chars().count() + 1;
     let mut bytes = Vec::new();
-    if report
-        .finish()
-        .write((file, Source::from(excerpt).with_display_line_offset(line - 1)), &mut bytes)
-        .is_err()
-    {
-        return format!("{file}:{line}:{column}: {diagnostic}\n");
+    if report.finish().write((file, Source::from(excerpt)), &mut bytes).is_err() {
+        return plain();
     }
     // ariadne counts the column in the excerpt, which may have lost the start of its line.
     let (seen, real) = (format!("{file}:{line}:{excerpt_column}"), format!("{file}:{line}:{column}"));

@@ -5,7 +5,7 @@
 //! as the part after the last dot, and where its type is already known it is found by that part alone.
 //! A suffix such as `#2` tells two names apart and is never shown.
 
-use recurra_ir::{Budget, Comparison, Literal, Nat, Prim, Span, deep};
+use recurra_ir::{Budget, Comparison, Diagnostic, Literal, Nat, Prim, Span, deep};
 
 use crate::Strategy;
 
@@ -18,6 +18,8 @@ pub struct Module {
     pub strategy: Strategy,
     /// The declarations, in order.
     pub items: Vec<Item>,
+    /// What is doubtful about the way that the text is laid out.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The source language. Both have the types `nat`, `bool`, `unit`, `list`, `exn` and `opaque`.

@@ -93,6 +93,16 @@ impl Inference {
                 let operand = self.infer(argument)?;
                 self.built_in(name, operand, argument.span, function.span.cover(argument.span))?
             }
+            (ExprKind::Construct(name, Some(_)), _) => {
+                let name = shown(&name.text);
+                let hint = format!("write its fields as one tuple: `{name} (a, b)`");
+                return fault(
+                    "misused constructor",
+                    span,
+                    format!("`{name}` is given several arguments"),
+                    hint,
+                );
+            }
             _ => self.infer(function)?,
         };
         let mut ty = self.draft.type_of(head);
@@ -246,6 +256,6 @@ impl Inference {
             return fault("too many arguments", span, message, "an argument such as `g x` needs parentheses");
         }
         let message = format!("a value of type `{shown}` is applied to an argument");
-        fault("not a function", span, message, "an operator, a `;` or an `in` may be missing")
+        fault("not a function", span, message, "an operator, a `;`, an `in` or a `let` may be missing")
     }
 }

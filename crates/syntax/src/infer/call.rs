@@ -22,6 +22,7 @@ impl Inference {
     pub fn call(&mut self, expr: &Expr) -> Checked<CallPlan> {
         self.draft.in_file = false;
         self.written.clear();
+        self.tests.clear();
         let (whole, span) = (self.infer(expr)?, expr.span);
         let (mut head, mut values) = (whole, Vec::new());
         while let Some(Term::Apply { function, argument }) = self.draft.term(head) {

@@ -175,8 +175,7 @@ impl Inference {
             self.declare_abstract(text, arguments.len());
         }
         let Some(TypeName { parameters, ty }) = self.type_names.get(text).cloned() else {
-            let advice =
-                if text == "int" { "numbers have the type `nat`" } else { "declare it first, with `type`" };
+            let advice = "declare it first, with `type`; a list pattern is written `x :: rest`";
             return Err(self.type_names.unknown("type", text, span, advice).into());
         };
         let Some(ty) = ty else {
@@ -184,8 +183,13 @@ impl Inference {
             return fault(CYCLIC, span, message, "a recursive type needs a constructor");
         };
         if parameters.len() != arguments.len() {
-            let message =
-                format!("`{}` takes {}, but has {}", shown(text), parameters.len(), arguments.len());
+            let plural = if parameters.len() == 1 { "" } else { "s" };
+            let message = format!(
+                "`{}` takes {} type argument{plural}, but has {}",
+                shown(text),
+                parameters.len(),
+                arguments.len()
+            );
             return fault(
                 "wrong number of type arguments",
                 span,

@@ -48,6 +48,14 @@ impl Inference {
         self.at_base(expr, BaseType::Bool)
     }
 
+    /// The test of an `if`. It gets a `bool` of its own, so that a later use as a number is traced back to it.
+    fn test(&mut self, expr: &Expr) -> Checked<NodeId> {
+        let ty = self.types().formed(Former::Base(BaseType::Bool), &[]);
+        let test = self.expr(expr, ty)?;
+        self.tests.insert(ty, expr.span);
+        Ok(test)
+    }
+
     /// The type of the elements of the list at `span`.
     pub(super) fn element_type(&mut self, list: Ty, span: Span) -> Checked<Ty> {
         self.by_value_only("lists", span)?;
@@ -91,7 +99,7 @@ impl Inference {
                 positive: self.expr(positive, expected)?,
             }),
             ExprKind::If(test, yes, no) => Ok(Term::If {
-                test: self.truth(test)?,
+                test: self.test(test)?,
                 yes: self.expr(yes, expected)?,
                 no: self.expr(no, expected)?,
             }),

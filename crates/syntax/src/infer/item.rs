@@ -19,6 +19,7 @@ impl Inference {
     pub(super) fn item(&mut self, item: &Item) {
         self.draft.in_file = !item.hidden;
         self.written.clear();
+        self.tests = Default::default();
         let outcome = match &item.kind {
             ItemKind::Let { recursive, bindings } => return self.top_level_let(*recursive, bindings),
             ItemKind::Assume { name, ty, potential, span } => return self.assume(name, ty, potential, *span),

@@ -23,6 +23,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use self::call::CallPlan;
 use self::declare::TypeName;
 use self::scope::Scope;
+pub(crate) use self::scope::is_unknown_name;
 use crate::draft::{Clash, Draft, Former, Member, Namer, Ty, Types};
 use crate::limits::{MAX_ERRORS, MAX_NESTING, too_deep};
 use crate::matching::Patterns;
@@ -31,6 +32,8 @@ use crate::{BinderId, Strategy};
 
 /// A result, or the fault that ends the current definition.
 pub(crate) type Checked<T> = Result<T, Box<Diagnostic>>;
+
+const USE_IFZ: &str = "to test a number use `ifz`, or compare it, as in `n > 0`";
 
 #[derive(Default)]
 pub(crate) struct Inference {
@@ -43,6 +46,8 @@ pub(crate) struct Inference {
     positions: FxHashMap<(usize, String), usize>,
     /// The type variables written in the current item.
     written: FxHashMap<String, Ty>,
+    /// The test of each `if` in the current item, by the copy of `bool` that it was checked against.
+    tests: FxHashMap<Ty, Span>,
     patterns: Patterns,
     /// The names of the non-recursive definitions being checked, for a hint.
     defining: Vec<String>,
@@ -82,7 +87,14 @@ impl Inference {
                 inference.item(item);
             }
         }
-        if inference.errors.is_empty() { Ok(inference) } else { Err(inference.errors) }
+        if inference.errors.is_empty() {
+            inference.draft.warnings.extend_from_slice(&module.warnings);
+            return Ok(inference);
+        }
+        // A doubtful layout is often the cause of a type error.
+        inference.errors.extend_from_slice(&module.warnings);
+        inference.errors.sort_by_key(|error| error.span);
+        Err(inference.errors)
     }
 
     fn types(&mut self) -> &mut Types {
@@ -134,6 +146,9 @@ impl Inference {
         match self.types().unify(found, expected) {
             Ok(()) => Ok(()),
             Err(clash @ (Clash::TooLarge | Clash::OutOfSteps)) => Err(clash.at(span).into()),
+            Err(_) if let Some(test) = self.number_tested(found, expected) => {
+                fault("type mismatch", test, "`if` needs a `bool`, but this is used as a `nat`", USE_IFZ)
+            }
             Err(clash) => {
                 let hint = self.mismatch_hint(clash, found, expected);
                 let mut namer = Namer::default();
@@ -147,6 +162,13 @@ impl Inference {
                 )
             }
         }
+    }
+
+    /// The test of an `if`, if it alone made one of these types `bool` and the other is `nat`.
+    fn number_tested(&mut self, found: Ty, expected: Ty) -> Option<Span> {
+        let (nat, [a, b]) =
+            (self.types().base(BaseType::Nat), [found, expected].map(|ty| self.types().find(ty)));
+        self.tests.get(&a).filter(|_| b == nat).or(self.tests.get(&b).filter(|_| a == nat)).copied()
     }
 
     fn unify_base(&mut self, base: BaseType, expected: Ty, span: Span) -> Checked<()> {
@@ -174,11 +196,9 @@ impl Inference {
             _ if clash == Clash::Infinite => {
                 "the type would have to contain itself; look for a missing argument, or a list in place of an element"
             }
-            (Some(Base(BaseType::Nat)), Some(Base(BaseType::Bool))) => {
-                "to test a number use `ifz`, or compare it, as in `n > 0`"
-            }
+            (Some(Base(BaseType::Nat)), Some(Base(BaseType::Bool))) => USE_IFZ,
             (Some(Base(BaseType::Bool)), Some(Base(BaseType::Nat))) => {
-                "to test a truth value use `if`, not `ifz`"
+                "a truth value is not a number; test it with `if`, not `ifz`"
             }
             (Some(Base(BaseType::Unit)), Some(_)) => "an `if` needs an `else` unless its result is `()`",
             (Some(Tuple), Some(Tuple)) => "the tuples differ in length, or in the type of a component",
@@ -190,6 +210,10 @@ impl Inference {
             }
             (_, Some(Tuple)) => "a function of a pair is called as `f (a, b)`",
             (_, Some(List)) => "a list of one element is written `[x]`",
+            (Some(List), _) => {
+                "this is a list; `::` puts one element before a list, and `match` takes one out"
+            }
+            (_, Some(Arrow(_))) => "a function is needed here; the arguments may be in the wrong order",
             _ => "an annotation such as `(x : nat)` helps to find where the two types come from",
         }
     }

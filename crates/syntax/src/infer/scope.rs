@@ -50,9 +50,41 @@ impl<T> Scope<T> {
             .map(|known| (strsim::osa_distance(known, name), known))
             .filter(|(distance, _)| *distance <= allowed)
             .min_by_key(|(distance, _)| *distance);
-        let hint = nearest.map_or_else(|| advice.to_owned(), |(_, known)| format!("did you mean `{known}`?"));
+        let hint = match (foreign(name), nearest) {
+            (None, Some((_, known))) => format!("did you mean `{known}`?"),
+            (foreign, _) => foreign.unwrap_or(advice).to_owned(),
+        };
         Diagnostic::error(format!("unknown {noun}"), span, message).with_hint(hint)
     }
+}
+
+/// Whether the error is about a name that is not in scope.
+pub(crate) fn is_unknown_name(error: &Diagnostic) -> bool {
+    error.title.starts_with("unknown ")
+}
+
+/// What to write for a name that other languages have built in.
+fn foreign(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "int" | "integer" | "float" => "numbers have the type `nat`",
+        "boolean" => "truth values have the type `bool`",
+        "True" | "False" => "the truth values are written `true` and `false`",
+        "Some" | "None" | "option" => "declare it first: `type 'a option = None | Some of 'a`",
+        "nil" | "cons" => "a list is written `[]` or `x :: rest`",
+        "succ" | "pred" => "write `n + 1` or `n - 1`",
+        "div" => "division is written `/`",
+        "or" => "disjunction is written `||`",
+        "elif" | "elsif" => "a further test is written `else if`",
+        "return" => "a function's result is its last expression; remove `return`",
+        "failwith" => "declare an exception with `exception E`, and write `raise E`",
+        "hd" | "tl" | "head" | "tail" => {
+            "take a list apart with `match xs with [] -> ... | x :: rest -> ...`"
+        }
+        "min" | "max" | "abs" | "length" | "rev" | "append" | "map" | "filter" | "log2" => {
+            "there is no library; define it with `let` before this use"
+        }
+        _ => return None,
+    })
 }
 
 impl<T> Default for Scope<T> {

@@ -8,9 +8,9 @@ use super::input::{
     Context, Rule, bracketed, joined, list, located, maybe, nested, number, place, quietly, separated,
     to_the_right, token, tuple, word,
 };
-use super::lexer::superscript;
-use super::pattern::{annotation, literal, pattern, simple_pattern};
+use super::pattern::{annotation, literal, pattern, simple_pattern, type_expr};
 use super::token::Kind;
+use super::typeset::superscript;
 use crate::surface::{Binding, Case, Expr, ExprKind, Label, Lowered, Name, Pattern, PatternKind, Tree};
 
 /// The highest exponent that a superscript may give.
@@ -71,7 +71,10 @@ fn function(parameters: Vec<Pattern>, body: Expr) -> ExprKind {
 
 /// The forms that start with a keyword and reach as far to the right as they can.
 fn keyword_form<'a>(expr: Rule<'a, Expr>, statement: Rule<'a, Expr>) -> Rule<'a, ExprKind> {
-    let body = token(Kind::Arrow).or(maybe(Kind::Dot)).ignore_then(expr.clone()).boxed();
+    let arrow = token(Kind::Arrow).or(maybe(Kind::Dot)).boxed();
+    let body = arrow.clone().ignore_then(expr.clone()).boxed();
+    // As in `λx:nat. x`.
+    let typed_dot = maybe(Kind::Colon).ignore_then(type_expr()).then_ignore(token(Kind::Dot)).map(Some);
     let parameter = simple_pattern(pattern());
     let lambda = nested(Some("a parameter"), parameter.clone())
         .map(|first| vec![first])
@@ -79,8 +82,17 @@ fn keyword_form<'a>(expr: Rule<'a, Expr>, statement: Rule<'a, Expr>) -> Rule<'a,
             all.push(next);
             all
         })
-        .then(body.clone())
-        .map(|(parameters, body)| function(parameters, body))
+        .then(typed_dot.or(arrow.clone().to(None)))
+        .then(expr.clone())
+        .map(|((mut parameters, ty), body)| {
+            if let Some(ty) = ty
+                && let Some(last) = parameters.pop()
+            {
+                let span = last.span.cover(ty.span);
+                parameters.push(Tree::new(PatternKind::Annotated(last, ty), span));
+            }
+            function(parameters, body)
+        })
         .boxed();
     let case = pattern()
         .then(maybe(Kind::When).ignore_then(expr.clone()).or_not())

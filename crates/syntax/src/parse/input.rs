@@ -9,8 +9,8 @@ use chumsky::input::MapExtra;
 use chumsky::prelude::*;
 use recurra_ir::{Diagnostic, Nat, Span, deep};
 
-use super::lexer::spelling;
 use super::token::{Kind, Token};
+use super::typeset::spelling;
 use crate::limits::{MAX_NESTING, too_deep};
 use crate::surface::{Name, Tree};
 
@@ -59,14 +59,16 @@ pub(super) fn token<'a>(kind: Kind) -> Rule<'a, ()> {
 /// The text of a token of this kind.
 pub(super) fn word<'a>(kind: Kind) -> Rule<'a, Name> {
     accept(Some(Wanted::Token(kind)), move |found, text| {
-        (found.kind == kind)
-            .then(|| Name { text: spelling(&text[found.span.within(text)]), span: found.span })
+        (found.kind == kind).then(|| Name { text: spelling(found.text(text)).into_owned(), span: found.span })
     })
 }
 
 /// A numeral.
 pub(super) fn number<'a>() -> Rule<'a, Nat> {
-    word(Kind::Number).map(|digits| Nat(digits.text.replace('_', "").parse().unwrap_or_default())).boxed()
+    accept(Some(Wanted::Token(Kind::Number)), |found, text| {
+        // The parser of numbers passes over `_`.
+        (found.kind == Kind::Number).then(|| Nat(spelling(found.text(text)).parse().unwrap_or_default()))
+    })
 }
 
 fn accept<'a, T: 'a>(

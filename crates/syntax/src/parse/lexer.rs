@@ -1,92 +1,48 @@
 //! Cuts `.pcf` text into tokens, reading typeset symbols as the plain ones that they stand for.
 
+use std::borrow::Cow;
+
 use recurra_ir::{Diagnostic, Span};
 
 use super::token::{Kind, Token};
+use super::typeset::{plain, plain_spelling, spelling, superscript};
 use crate::limits::{MAX_DIGITS, MAX_ERRORS, MAX_NESTING, MAX_TOKENS, too_deep};
 
-/// The tokens of `text`, the last of which is [`Kind::EndOfText`].
-pub(super) fn tokens(text: &str) -> Result<Vec<Token>, Vec<Diagnostic>> {
+/// The symbols of more than one character, and those of other languages that get a hint of their own.
+const LONG_SYMBOLS: [&str; 22] = [
+    "[@@", ";;", "::", "->", "<>", "<=", ">=", "&&", "||", "===", "==", "!=", "/=", "=>", "//", "/*", "--",
+    "|>", "**", "++", ":=", "<-",
+];
+
+/// The tokens of `text`, the last of which is [`Kind::EndOfText`], and its errors, each of which left a
+/// [`Kind::Unreadable`] token. Past a limit there are only errors.
+pub(super) fn tokens(text: &str) -> Result<(Vec<Token>, Vec<Diagnostic>), Vec<Diagnostic>> {
     let mut lexer = Lexer { text, at: 0, start: 0 };
     let (mut tokens, mut errors, mut depth) = (Vec::<Token>::new(), Vec::new(), 0_usize);
-    while errors.len() < MAX_ERRORS {
-        match lexer.token() {
-            Ok(Kind::EndOfText) => break,
-            Ok(kind) => {
-                depth =
-                    (depth + usize::from(kind.closer().is_some())).saturating_sub(kind.is_closer().into());
-                tokens.push(Token { kind, span: lexer.span() });
-            }
-            Err(error) => errors.push(error),
+    loop {
+        let kind = lexer.token().unwrap_or_else(|error| {
+            errors.push(error);
+            Kind::Unreadable
+        });
+        if kind == Kind::EndOfText {
+            break;
         }
+        tokens.push(Token { kind, span: lexer.span() });
+        depth = (depth + usize::from(kind.closer().is_some())).saturating_sub(kind.is_closer().into());
         if depth > MAX_NESTING {
             return Err(vec![too_deep(lexer.span())]);
         }
         if tokens.len() > MAX_TOKENS {
-            return Err(vec![
-                lexer.error("file too long", format!("the limit of {MAX_TOKENS} tokens ends here")),
-            ]);
+            let error = lexer.error("file too long", format!("the limit of {MAX_TOKENS} tokens ends here"));
+            return Err(vec![error.with_hint("split the file, or build large data with a function")]);
+        }
+        if errors.len() == MAX_ERRORS {
+            return Err(errors);
         }
     }
     let end = tokens.last().map_or(0, |last| last.span.end);
     tokens.push(Token { kind: Kind::EndOfText, span: Span { start: end, end } });
-    if errors.is_empty() { Ok(tokens) } else { Err(errors) }
-}
-
-/// A token's text in plain spelling.
-pub(super) fn spelling(text: &str) -> String {
-    let mut spelled = String::with_capacity(text.len());
-    for character in text.chars() {
-        match plain_spelling(character) {
-            Some(plain) => spelled.push_str(plain),
-            None => spelled.push(character),
-        }
-    }
-    spelled
-}
-
-/// The value of a superscript digit.
-pub(super) fn superscript(character: char) -> Option<usize> {
-    "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().position(|digit| digit == character)
-}
-
-/// The ASCII text that a typeset character stands for, such as `<=` for `≤`.
-pub fn plain_spelling(character: char) -> Option<&'static str> {
-    Some(match character {
-        '×' | '·' | '⋅' | '∗' => "*",
-        '−' | '–' | '‐' | '‑' => "-",
-        '÷' | '∕' | '⁄' => "/",
-        '’' | '‘' | '′' => "'",
-        '“' | '”' => "\"",
-        '⟨' => "(",
-        '⟩' => ")",
-        '∣' => "|",
-        '\u{a0}' | '\u{202f}' | '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' => " ",
-        'λ' | '𝜆' => "fun",
-        '→' | '⟶' | '↦' | '⇒' => "->",
-        '≤' | '⩽' | '≦' => "<=",
-        '≥' | '⩾' | '≧' => ">=",
-        '≠' => "<>",
-        '∧' => "&&",
-        '∨' => "||",
-        '¬' => "not",
-        '∷' => "::",
-        'ℕ' => "nat",
-        'ﬁ' => "fi",
-        'ﬂ' => "fl",
-        'ﬀ' => "ff",
-        'ﬃ' => "ffi",
-        'ﬄ' => "ffl",
-        _ => return None,
-    })
-}
-
-/// The character, or the one ASCII character that it stands for.
-fn plain(character: char) -> char {
-    match plain_spelling(character).map(str::as_bytes) {
-        Some(&[ascii]) => ascii.into(),
-        _ => character,
-    }
+    Ok((tokens, errors))
 }
 
 fn is_word(character: char) -> bool {
@@ -95,7 +51,7 @@ fn is_word(character: char) -> bool {
         || (!character.is_ascii()
             && character.is_alphanumeric()
             && superscript(character).is_none()
-            && !matches!(plain_spelling(character), Some("fun" | "nat")))
+            && !matches!(plain_spelling(character), Some("fun" | "nat" | "bool")))
 }
 
 struct Lexer<'a> {
@@ -105,7 +61,7 @@ struct Lexer<'a> {
     at: usize,
 }
 
-impl Lexer<'_> {
+impl<'a> Lexer<'a> {
     fn token(&mut self) -> Result<Kind, Diagnostic> {
         self.skip_blanks()?;
         let Some(first) = self.next() else { return Ok(Kind::EndOfText) };
@@ -154,7 +110,8 @@ impl Lexer<'_> {
         self.eat_while(|next| next.is_ascii_digit() || next == '_');
         let digits_end = self.at;
         if digits_end - self.start > MAX_DIGITS {
-            return Err(self.error("number too large", format!("this has more than {MAX_DIGITS} digits")));
+            let error = self.error("number too large", format!("this has more than {MAX_DIGITS} digits"));
+            return Err(error.with_hint("use a smaller number"));
         }
         let hint = if self.eat(".") { "there are only whole numbers" } else { "write a product with `*`" };
         self.eat_while(is_word);
@@ -189,28 +146,36 @@ impl Lexer<'_> {
             return Ok(Kind::spelled(word).unwrap_or(Kind::Name));
         }
         self.at = self.start;
-        if !["[@@", ";;", "::", "->", "<>", "<=", ">=", "&&", "||", "==", "!=", "=>", "//", "|>"]
-            .iter()
-            .any(|symbol| symbol.starts_with(first) && self.eat(symbol))
-        {
+        // A PDF often gives `≠` as `=` and a combining stroke, in either order.
+        if self.eat("=\u{338}") || self.eat("\u{338}=") {
+            return Ok(Kind::Ne);
+        }
+        if !LONG_SYMBOLS.iter().any(|symbol| symbol.starts_with(first) && self.eat(symbol)) {
             self.next();
         }
         let symbol = self.spelling();
-        Kind::spelled(&symbol).ok_or_else(|| self.stray(&symbol))
+        Kind::spelled(&symbol).ok_or_else(|| {
+            let error = self.stray(&symbol);
+            if matches!(&*symbol, "//" | "/*" | "--" | "#") {
+                self.eat_while(|next| next != '\n');
+            }
+            error
+        })
     }
 
     fn stray(&self, symbol: &str) -> Diagnostic {
         let hint = match symbol {
-            "==" => "equality is written `=`",
-            "!=" => "inequality is written `<>`",
+            "==" | "===" => "equality is written `=`",
+            "!=" | "/=" => "inequality is written `<>`",
             "=>" => "the arrow is written `->`",
             "%" => "the remainder is written `mod`",
             "&" => "conjunction is written `&&`",
             "!" => "negation is written `not`",
             "\\" => "a function is written `fun x -> ...`",
-            "//" | "#" => "a comment is written `(* ... *)`",
-            "@" => "there is no built-in append; define it with `let rec`",
-            "^" => "there is no built-in power; define it with `let rec`",
+            "//" | "/*" | "--" | "#" => "a comment is written `(* ... *)`",
+            "@" | "++" => "there is no built-in append; define it with `let rec`",
+            "^" | "**" => "there is no built-in power; define it with `let rec`",
+            ":=" | "<-" => "there is no assignment; name a new value with `let x = ... in`",
             "|>" => "write the function before its argument",
             "{" | "}" => "a `.pcf` file has no records; use a tuple or a datatype",
             _ => "remove it, or put it inside a comment",
@@ -245,7 +210,7 @@ impl Lexer<'_> {
         }
     }
 
-    fn spelling(&self) -> String {
+    fn spelling(&self) -> Cow<'a, str> {
         spelling(&self.text[self.start..self.at])
     }
 

@@ -9,6 +9,18 @@ pub(super) struct Token {
     pub span: Span,
 }
 
+impl Token {
+    /// The token as it is written in `source`.
+    pub fn text(self, source: &str) -> &str {
+        &source[self.span.start as usize..self.span.end as usize]
+    }
+
+    /// Whether it is in the first column of `source`.
+    pub fn starts_line(self, source: &str) -> bool {
+        source[..self.span.start as usize].ends_with(['\n', '\r'])
+    }
+}
+
 macro_rules! kinds {
     (open { $($open:ident $about:literal)* } fixed { $($fixed:ident $text:literal)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +49,7 @@ macro_rules! kinds {
 kinds! {
     open {
         Name "a name" Constructor "a constructor" TypeVariable "a type variable" Number "a number"
-        Text "a string" Power "an exponent" EndOfText "the end of the text"
+        Text "a string" Power "an exponent" Unreadable "unreadable text" EndOfText "the end of the text"
     }
     fixed {
         And "and" As "as" Assume "assume" Begin "begin" Else "else" End "end" Exception "exception" False "false" Fix "fix" Fun "fun"
@@ -66,6 +78,12 @@ impl Kind {
     /// Whether it closes a bracket.
     pub fn is_closer(self) -> bool {
         matches!(self, Kind::Close | Kind::CloseList | Kind::CloseFloor | Kind::CloseCeiling | Kind::End)
+    }
+
+    /// Whether a name that follows it is an argument.
+    pub fn ends_argument(self) -> bool {
+        self.is_closer()
+            || matches!(self, Kind::Name | Kind::Constructor | Kind::Number | Kind::True | Kind::False)
     }
 
     /// Whether a top-level item can start with it.

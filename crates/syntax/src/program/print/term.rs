@@ -231,7 +231,13 @@ impl Printer<'_> {
             } else {
                 self.line("and")
             }
-            self.text.extend([" ", &self.locals[binding.binder.index()], " ="]);
+            self.text.extend([" ", &self.locals[binding.binder.index()]]);
+            // Without their types, the copies of a recursive group would be copied again when they are read.
+            if keyword == "let rec" && bindings.len() > 1 {
+                let ty = self.ty(self.program[binding.binder].ty, 0);
+                self.text.extend([" : ", &ty]);
+            }
+            self.text.push_str(" =");
             self.block(binding.value, Level::Open);
         }
         self.rest(body, last);
