@@ -1,6 +1,10 @@
 //! Tests of the evaluator through its public interface.
 
+mod calls;
 mod cases;
+mod limits;
+mod matches;
+mod semantics;
 
 use recurra_cost::CostModel;
 use recurra_ir::Document;
