@@ -1,5 +1,6 @@
 //! The operations that are not polynomial: each is computed on constants, and is an atom otherwise.
 
+use dashu_base::BitTest;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use recurra_ir::Comparison;
@@ -34,7 +35,16 @@ impl Table {
             }
             Node::Root(_, power, degree @ 1..) => {
                 let radicand = UBig::try_from(self.raise(&at, *power as usize)?.floor()).ok()?;
-                if radicand.is_zero() { RBig::ZERO } else { radicand.nth_root(*degree as usize).into() }
+                // The root's bits are found from the top.
+                let mut root = UBig::ZERO;
+                for bit in (0..radicand.bit_len().div_ceil(*degree as usize)).rev() {
+                    let larger = &root + (UBig::ONE << bit);
+                    self.spend(1 + (radicand.bit_len() as u64 / 512).pow(2)).then_some(())?;
+                    if larger.pow(*degree as usize) <= radicand {
+                        root = larger;
+                    }
+                }
+                root.into()
             }
             Node::Power(base, _) => self.raise(&base.as_constant()?, small(&at)?)?,
             Node::Factorial(_) => {

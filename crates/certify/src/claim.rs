@@ -20,7 +20,8 @@ pub struct Claim {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Statement {
-    /// The condition holds of the parameters and results of every call that returns.
+    /// The condition holds of the parameters and results of every call that returns. For equations, it holds of
+    /// the parameters and the value wherever they are claimed to be [`Statement::Defined`].
     Relation(Condition),
     /// Wherever a piece applies, it is at least 0, and no run of a procedure costs more, whether it returns or
     /// not. For equations, the value there is defined and at most the piece.
@@ -35,7 +36,7 @@ pub enum Statement {
         #[serde(default)]
         exact: bool,
     },
-    /// Equations give a finite value wherever `domain` holds. A function has at most one such claim.
+    /// Equations give a finite value wherever `domain` holds. Only a function's first such claim is used.
     Defined {
         /// The arguments.
         domain: Condition,
@@ -45,10 +46,10 @@ pub enum Statement {
 }
 
 impl Claim {
-    /// A sentence that says the claim, which is about `function`.
-    pub(crate) fn sentence(&self, function: &Function) -> String {
+    /// A sentence that says the claim, which is about `function`. Equations are defined on `domain`.
+    pub(crate) fn sentence(&self, function: &Function, domain: Option<&Condition>) -> String {
         let (call, mut subject) = (call_of(function), call_of(function).to_string());
-        let mut returns = "is defined".to_owned();
+        let mut returns = String::new();
         if let Definition::Procedure(procedure) = &function.definition {
             let names: Vec<&str> = procedure.results.iter().map(|result| &*result.name).collect();
             (subject, returns) = (format!("the cost of {call}"), format!("returns ({})", names.join(", ")));
@@ -57,9 +58,10 @@ impl Claim {
             if *guard == Condition::TRUE { String::new() } else { format!(" if {guard}") }
         };
         match &self.statement {
-            Statement::Relation(condition) => {
-                format!("where {call} {returns}, {}", with_call(condition, function))
-            }
+            Statement::Relation(condition) => match domain {
+                Some(domain) => format!("{}{}", with_call(condition, function), only(domain)),
+                None => format!("where {call} {returns}, {condition}"),
+            },
             Statement::Defined { domain, .. } => format!("{call} is finite{}", only(domain)),
             Statement::Bound { bound, potential, exact } => {
                 let pieces =

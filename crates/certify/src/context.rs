@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use recurra_recurrence::{Function, System, Variable};
+use recurra_recurrence::{Condition, Expr, Function, System, Variable};
 
 use crate::{Claim, Statement};
 
@@ -12,6 +12,7 @@ pub struct Context<'a> {
     functions: HashMap<&'a str, &'a Function>,
     constants: HashMap<&'a str, &'a Variable>,
     statements: HashMap<&'a str, Vec<&'a Statement>>,
+    defined: HashMap<&'a str, (&'a Condition, &'a [Expr])>,
     /// In a search, the context of the whole system.
     whole: Option<&'a Context<'a>>,
 }
@@ -35,7 +36,11 @@ impl<'a> Context<'a> {
 
     /// Adds a claim to those that are assumed at calls.
     pub fn assume(&mut self, claim: &'a Claim) {
-        self.statements.entry(&claim.function).or_default().push(&claim.statement);
+        if let Statement::Defined { domain, rank } = &claim.statement {
+            self.defined.entry(&claim.function).or_insert((domain, rank));
+        } else {
+            self.statements.entry(&claim.function).or_default().push(&claim.statement);
+        }
     }
 
     /// The function of this name.
@@ -49,6 +54,11 @@ impl<'a> Context<'a> {
 
     pub(crate) fn statements(&self, function: &str) -> &[&'a Statement] {
         self.statements.get(function).map_or(&[], Vec::as_slice)
+    }
+
+    /// Where equations are claimed to be defined, and their rank.
+    pub(crate) fn definedness(&self, function: &str) -> Option<(&'a Condition, &'a [Expr])> {
+        self.defined.get(function).copied()
     }
 
     pub(crate) fn has_unknowns(&self) -> bool {

@@ -125,7 +125,7 @@ pub fn check(certificate: &Certificate) -> Result<Vec<Theorem>, Refusal> {
         theorems.push(Theorem {
             claim: claim.clone(),
             terminates,
-            sentence: claim.sentence(function) + remark,
+            sentence: claim.sentence(function, context.definedness(&claim.function).map(|it| it.0)) + remark,
         });
     }
     Ok(theorems)
@@ -163,6 +163,12 @@ fn replay<'a>(
     claim: &'a Claim,
     proof: &Proof,
 ) -> Result<(), String> {
+    // The induction covers the arguments at which every part of an equation is finite. A `min` may be finite at more.
+    let definition = context.function(&claim.function).map(|function| &function.definition);
+    if matches!(definition, Some(Definition::Equations(_))) && context.definedness(&claim.function).is_none()
+    {
+        return Err("no claim says where the function is defined".into());
+    }
     for node in &proof.nodes {
         table.append(node.clone());
     }

@@ -55,13 +55,17 @@ impl<'a> Generator<'a, '_> {
                 self.table.compare(&left, *comparison, &right)
             }
             Condition::All(parts) | Condition::Any(parts) => {
-                let parts: Vec<Id> =
-                    recurra_ir::deep(|| parts.iter().map(|part| self.condition(part, scope)).collect());
-                if matches!(condition, Condition::All(_)) {
-                    self.table.all(&parts)
-                } else {
-                    self.table.any(&parts)
+                // A part is evaluated only if those before it have not settled the matter.
+                let (all, outer) = (matches!(condition, Condition::All(_)), self.branch.len());
+                let mut formulas = Vec::new();
+                for part in parts {
+                    if let Some(&last) = formulas.last() {
+                        self.branch.push(if all { last } else { self.table.not(last) });
+                    }
+                    formulas.push(recurra_ir::deep(|| self.condition(part, scope)));
                 }
+                self.branch.truncate(outer);
+                if all { self.table.all(&formulas) } else { self.table.any(&formulas) }
             }
         }
     }
@@ -81,13 +85,15 @@ impl<'a> Generator<'a, '_> {
 
     /// Records that the formula holds if the branch at hand is evaluated.
     pub(crate) fn assume(&mut self, formula: Id) {
-        let guarded = self.table.implies(&self.branch, formula);
-        self.events.push(Event::Assume(guarded));
+        if formula != Id::TRUE && self.table.fault().is_none() {
+            let guarded = self.table.implies(&self.branch, formula);
+            self.events.push(Event::Assume(guarded));
+        }
     }
 
     /// Records that evaluation goes on only if the formula holds. A claim on returning calls may rely on that.
     pub(crate) fn need(&mut self, formula: Id, need: Need, span: Option<Span>) {
-        if self.must_return {
+        if self.must_return && self.table.fault().is_none() {
             let goal = self.table.implies(&self.branch, formula);
             self.prove(goal, need, span);
         }
@@ -155,8 +161,8 @@ impl<'a> Generator<'a, '_> {
         match self.context.constant(name) {
             Some(constant) => {
                 let value = self.table.atom(Node::Variable(constant.name.clone()));
-                let natural = self.table.sign(value.clone(), false);
-                self.events.push(Event::Assume(natural));
+                let sort = self.sorts(std::slice::from_ref(constant), std::slice::from_ref(&value));
+                self.events.push(Event::Assume(sort));
                 value
             }
             None if name.starts_with('?') && self.context.has_unknowns() => {

@@ -72,6 +72,9 @@ pub fn obligations<'a>(table: &mut Table, context: &Context<'a>, claim: &'a Clai
         ) => {
             generator.entry(&own);
             for (at, clause) in procedure.clauses.iter().enumerate() {
+                if !generator.table.spend(parameters.len() as u64) {
+                    break;
+                }
                 generator.clause(&own, clause, &procedure.results);
                 generator.finish(Some(at));
             }
@@ -359,12 +362,10 @@ impl<'a, 't> Generator<'a, 't> {
 
     /// Where a function is claimed to be defined, and its rank.
     fn definedness(&mut self, function: &str, scope: &Scope<'a>) -> (Id, Vec<Poly>) {
-        for statement in self.context.statements(function) {
-            if let (true, Statement::Defined { domain, rank }) = (self.table.spend(1), statement) {
-                return (self.condition(domain, scope), self.exprs(rank, scope));
-            }
+        match self.context.definedness(function) {
+            Some((domain, rank)) => (self.condition(domain, scope), self.exprs(rank, scope)),
+            None => (Id::FALSE, Vec::new()),
         }
-        (Id::FALSE, Vec::new())
     }
 
     /// In some place the caller's rank is not negative and the callee's is less by 1 or more, and none before grows.

@@ -17,7 +17,7 @@ pub type Monomial = SmallVec<[Id; 4]>;
 
 /// A sum of distinct monomials, in order, none with coefficient 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
-#[serde(from = "Written", into = "Written")]
+#[serde(try_from = "Written", into = "Written")]
 pub struct Poly(Vec<(Monomial, RBig)>);
 
 /// A rational, written as a string such as `"-3"` or `"5/2"`.
@@ -29,7 +29,7 @@ pub struct Ratio(pub RBig);
 type Written = Vec<(Ratio, Vec<Id>)>;
 
 /// The most characters in a written rational.
-const MAX_NUMBER_LENGTH: usize = 40_000;
+const MAX_NUMBER_LENGTH: usize = 10_000;
 
 impl Poly {
     /// A constant.
@@ -73,6 +73,31 @@ impl Poly {
         Poly(terms.map(|(monomial, value)| (monomial.clone(), value * factor)).collect())
     }
 
+    /// The sum of the terms. Like terms are added only if `allows` that much work, and are dropped otherwise.
+    pub(crate) fn collect(
+        terms: impl IntoIterator<Item = (Monomial, RBig)>,
+        mut allows: impl FnMut(u64) -> bool,
+    ) -> Poly {
+        let mut terms: Vec<_> = terms.into_iter().collect();
+        terms.iter_mut().for_each(|term| term.0.sort_unstable());
+        terms.sort_by(|left, right| left.0.cmp(&right.0));
+        terms.dedup_by(|later, earlier| {
+            let like = later.0 == earlier.0;
+            if like && allows((1 + bits(&earlier.1) / 64) * (1 + bits(&later.1) / 64)) {
+                earlier.1 += &later.1;
+            }
+            like
+        });
+        terms.retain(|term| !term.1.is_zero());
+        Poly(terms)
+    }
+
+    /// The product of each term with each of the other's.
+    pub(crate) fn products(&self, other: &Poly) -> impl Iterator<Item = (Monomial, RBig)> {
+        let pairs = self.0.iter().flat_map(|left| other.0.iter().map(move |right| (left, right)));
+        pairs.map(|(left, right)| (left.0.iter().chain(&right.0).copied().collect(), &left.1 * &right.1))
+    }
+
     /// The positive number that scales the coefficients of the atoms to coprime integers.
     pub(crate) fn scale(&self) -> RBig {
         let (mut above, mut below) = (UBig::ZERO, UBig::ONE);
@@ -96,18 +121,7 @@ pub(crate) fn bits(value: &RBig) -> u64 {
 
 impl FromIterator<(Monomial, RBig)> for Poly {
     fn from_iter<I: IntoIterator<Item = (Monomial, RBig)>>(terms: I) -> Poly {
-        let mut terms: Vec<_> = terms.into_iter().collect();
-        terms.iter_mut().for_each(|term| term.0.sort_unstable());
-        terms.sort_by(|left, right| left.0.cmp(&right.0));
-        terms.dedup_by(|later, earlier| {
-            let like = later.0 == earlier.0;
-            if like {
-                earlier.1 += &later.1;
-            }
-            like
-        });
-        terms.retain(|term| !term.1.is_zero());
-        Poly(terms)
+        Poly::collect(terms, |_| true)
     }
 }
 
@@ -139,16 +153,17 @@ impl Mul for &Poly {
     type Output = Poly;
 
     fn mul(self, other: &Poly) -> Poly {
-        let pairs = self.0.iter().flat_map(|left| other.0.iter().map(move |right| (left, right)));
-        pairs
-            .map(|(left, right)| (left.0.iter().chain(&right.0).copied().collect(), &left.1 * &right.1))
-            .collect()
+        self.products(other).collect()
     }
 }
 
-impl From<Written> for Poly {
-    fn from(terms: Written) -> Poly {
-        terms.into_iter().map(|(value, atoms)| (atoms.into(), value.0)).collect()
+impl TryFrom<Written> for Poly {
+    type Error = &'static str;
+
+    fn try_from(terms: Written) -> Result<Poly, &'static str> {
+        let count = terms.len();
+        let poly = Poly::collect(terms.into_iter().map(|(value, atoms)| (atoms.into(), value.0)), |_| false);
+        (poly.0.len() == count).then_some(poly).ok_or("a polynomial repeats a term, or has a coefficient 0")
     }
 }
 
@@ -166,7 +181,7 @@ impl TryFrom<String> for Ratio {
         let parts = (text.len() <= MAX_NUMBER_LENGTH).then(|| (above.parse::<IBig>(), below.parse::<UBig>()));
         match parts {
             Some((Ok(above), Ok(below))) if !below.is_zero() => Ok(Ratio(RBig::from_parts(above, below))),
-            _ => Err("expected a rational such as \"-3\" or \"5/2\", of at most 40,000 characters"),
+            _ => Err("expected a rational such as \"-3\" or \"5/2\", of at most 10,000 characters"),
         }
     }
 }

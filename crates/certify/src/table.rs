@@ -9,7 +9,7 @@ use recurra_recurrence::Rounding;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::poly::{Poly, Ratio};
+use crate::poly::{Poly, Ratio, bits};
 
 /// A position in a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
@@ -213,13 +213,15 @@ impl Table {
 
     /// The product, if the work allows it.
     pub(crate) fn multiply(&mut self, left: &Poly, right: &Poly) -> Poly {
-        if self.spend(left.weight().saturating_mul(right.weight())) { left * right } else { Poly::default() }
+        if !self.spend(left.weight().saturating_mul(right.weight())) {
+            return Poly::default();
+        }
+        Poly::collect(left.products(right), |work| self.spend(work))
     }
 
     /// The sum, if the work allows it.
     pub(crate) fn sum(&mut self, parts: &[Poly]) -> Poly {
-        let sum: Poly = parts.iter().flat_map(Poly::terms).cloned().collect();
-        if self.spend_on(&sum) { sum } else { Poly::default() }
+        Poly::collect(parts.iter().flat_map(Poly::terms).cloned(), |work| self.spend(work))
     }
 
     /// Records a fault, and gives back `filler` for the caller to go on with.
@@ -273,7 +275,7 @@ impl Table {
 
     /// Counts the work of bringing the coefficients to a common denominator.
     fn spend_on(&mut self, poly: &Poly) -> bool {
-        let long: u64 = poly.terms().iter().map(|term| crate::poly::bits(&term.1) / 64).sum();
+        let long = poly.terms().iter().map(|term| bits(&term.1)).sum::<u64>() / 64;
         self.spend(poly.weight() + long.saturating_mul(long) / 16)
     }
 
