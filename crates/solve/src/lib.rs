@@ -12,7 +12,6 @@
 //! assert_eq!((proved.bound.to_string(), proved.exact), ("2^n - 1".to_owned(), true));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
-#![allow(dead_code, unused_imports)]
 
 mod equations;
 mod procedures;
@@ -39,6 +38,7 @@ pub fn solve(system: &System, roots: &[&str], options: &Options) -> Solution {
     let lifted = kernel::without_sums(&system);
     let mut prover = Prover::new(&lifted, options.work);
     let (mut outcomes, mut procedures) = (Outcomes::new(), Vec::new());
+    let mut equations = equations::Solver::new(&lifted);
     for component in lifted.components() {
         let members: Vec<&Function> = component.iter().map(|&at| &lifted.functions[at]).collect();
         match &members[0].definition {
@@ -50,7 +50,7 @@ pub fn solve(system: &System, roots: &[&str], options: &Options) -> Solution {
                     Err(Obstacle { reason: reason.clone(), function: name.clone(), span: *span }),
                 );
             }
-            _ => equations::solve(&mut prover, &members, &mut outcomes),
+            _ => equations.solve(&mut prover, &members, &mut outcomes),
         }
     }
     outcomes.extend(procedures::solve(&mut prover, &procedures, roots));
@@ -76,10 +76,12 @@ pub fn within(bound: &Bound, budget: &Expr, variables: &[Variable]) -> bool {
             Condition::Any(vec![piece.guard.clone(), later]),
         ])
     });
-    let claim = Claim { function: function.name.clone(), statement: Statement::Relation(relation) };
+    let claims =
+        [Statement::Defined { domain: Condition::TRUE, rank: Vec::new() }, Statement::Relation(relation)]
+            .map(|statement| Claim { function: function.name.clone(), statement });
     let system = System { constants: Vec::new(), functions: vec![function] };
     let mut prover = Prover::new(&system, Options::DEFAULT_WORK);
-    prover.establish(vec![claim]).is_ok()
+    prover.establish(claims.into()).is_ok()
         && check(&Certificate::new(system.clone(), prover.into_claims().map(|it| (it.0, it.1)))).is_ok()
 }
 
@@ -109,10 +111,7 @@ fn accepted(certificate: &mut Certificate) -> Vec<Option<Theorem>> {
     let mut theorems = vec![None; certificate.claims.len()];
     let mut positions: Vec<usize> = (0..theorems.len()).collect();
     loop {
-        match check(certificate).map_err(|refusal| {
-            eprintln!("REFUSED {refusal}");
-            refusal.claim
-        }) {
+        match check(certificate).map_err(|refusal| refusal.claim) {
             Ok(all) => {
                 positions.into_iter().zip(all).for_each(|(at, theorem)| theorems[at] = Some(theorem));
                 return theorems;

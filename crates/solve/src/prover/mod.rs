@@ -25,7 +25,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use branch::{Branch, Role};
 use budget::Budget;
-pub(crate) use fractions::{fraction_near, round_up};
+pub(crate) use fractions::round_up;
 pub(crate) use hull::float;
 use leaf::Leaf;
 use search::Search;

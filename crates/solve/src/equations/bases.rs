@@ -1,0 +1,140 @@
+//! The bases that are tried for a bound, from slow growth to fast.
+
+use recurra_recurrence::{Binary, Expr};
+
+use super::group::{Group, Member, contains, distinct};
+use super::order::Order;
+use super::scales::{Scale, Scales};
+use super::toll::Toll;
+
+/// The most bases that are tried for one group.
+const MAX_BASES: usize = 40;
+/// The most terms in the basis of one function.
+const MAX_TERMS: usize = 130;
+
+/// For each member, the terms that its bound is a combination of, fastest first.
+pub(super) type Basis = Vec<Vec<Term>>;
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Term {
+    pub expr: Expr,
+    pub order: Order,
+    /// The product of sizes in it.
+    pub monomial: Expr,
+}
+
+/// Factors to multiply monomials by, each with the highest degree of those.
+type Factors = Vec<(Expr, u32)>;
+
+/// The bases for a group, in the order in which to try them.
+pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item = Basis> + 'a {
+    let (scales, tolls) = (Scales::of(group, subtracts), Toll::of(group));
+    let several = group.members.iter().any(|member| member.function.parameters.len() > 1);
+    let recursive = group.has(&|expr| group.called(expr).is_some());
+    let toll_degree = tolls[0].degree;
+    let degree = toll_degree.max(scales.least.degree().ceil() as u32)
+        + if recursive { 2 + u32::from(several || subtracts) } else { 0 };
+    // Each choice has, for each member, the factors that may lead and those that only follow.
+    let mut choices: Vec<Vec<[Factors; 2]>> = Vec::new();
+    let mut add = |choose: &dyn Fn(usize, &Toll) -> [Factors; 2]| {
+        choices.push(tolls.iter().enumerate().map(|(at, toll)| choose(at, toll)).collect())
+    };
+    let up_to = |factors: &[Expr], degree: u32| {
+        factors.iter().map(|factor| (factor.clone(), degree)).collect::<Factors>()
+    };
+    let products = |left: &[Expr], right: &[Expr]| {
+        left.iter().flat_map(|a| right.iter().map(|b| (a.clone() * b.clone()).tidy())).collect::<Vec<_>>()
+    };
+    let minor = |at: usize, toll: &Toll| {
+        [toll.factors.clone(), scales.minor.iter().flat_map(|scale| scale[at].clone()).collect()].concat()
+    };
+    add(&|at, toll| [up_to(&minor(at, toll), degree), Vec::new()]);
+    for logs in distinct(&scales.logs) {
+        add(&|at, toll| [up_to(&products(&logs[at], &toll.factors), degree), up_to(&toll.factors, degree)]);
+    }
+    let has_sum = group.members.iter().any(Member::is_sum);
+    let lower = toll_degree + if subtracts { 2 } else { u32::from(has_sum) };
+    for leading in distinct(&scales.leading) {
+        let logs: Option<&Scale> = scales.logs.first();
+        add(&|at, toll| {
+            let resonant = toll.factors.len() > 1 || several || subtracts || group.members.len() > 1;
+            let mut leads = up_to(&leading[at], if resonant { toll_degree + 1 } else { 0 });
+            leads.extend(
+                logs.filter(|_| resonant)
+                    .map_or(Vec::new(), |logs| up_to(&products(&leading[at], &logs[at]), 0)),
+            );
+            [leads, up_to(&minor(at, toll), lower)]
+        });
+    }
+    let mut tops: Vec<(Order, usize)> = Vec::new();
+    for (choice, factors) in choices.iter().enumerate() {
+        for (member, [leads, _]) in group.members.iter().zip(factors) {
+            for (factor, most) in leads {
+                let order = Order::of(factor, &member.function.parameters);
+                tops.extend(
+                    (0..=*most).map(|degree| (order.times(Order::new(0.0, degree.into(), 0.0)), choice)),
+                );
+            }
+        }
+    }
+    tops.retain(|(top, _)| *top >= scales.least);
+    tops.sort();
+    tops.dedup();
+    let bases = tops.into_iter().filter_map(move |(top, choice)| {
+        let members = group.members.iter().zip(&choices[choice]).zip(&tolls);
+        members
+            .map(|((member, factors), toll)| terms(member, &factors.concat(), toll, top))
+            .collect::<Option<Basis>>()
+    });
+    let mut seen: Vec<Basis> = Vec::new();
+    bases.filter(move |basis| !seen.contains(basis) && (seen.push(basis.clone()), true).1).take(MAX_BASES)
+}
+
+/// The terms of one member up to an order, unless there are too many.
+fn terms(member: &Member, factors: &Factors, toll: &Toll, top: Order) -> Option<Vec<Term>> {
+    let (sizes, mut terms) = (member.parameters(), Vec::new());
+    let residues = residues(member).into_iter().map(|residue| (residue, 0));
+    for (factor, most) in residues.chain(factors.iter().cloned()) {
+        let mut order = Order::of(&factor, &member.function.parameters);
+        // The monomials of the degree at hand, each with the first size that may still multiply it.
+        let mut monomials = vec![(Expr::int(1), 0)];
+        for _ in 0..=most {
+            for ((monomial, _), constant) in monomials
+                .iter()
+                .flat_map(|it| toll.constants.iter().rev().map(move |constant| (it, constant)))
+            {
+                let expr = Expr::Product(vec![constant.clone(), monomial.clone(), factor.clone()]).tidy();
+                if order <= top && terms.iter().all(|term: &Term| term.expr != expr) {
+                    terms.push(Term { expr, order, monomial: monomial.clone() });
+                }
+            }
+            order = order.times(Order::new(0.0, 1.0, 0.0));
+            (terms.len() <= MAX_TERMS).then_some(())?;
+            if order > top {
+                break;
+            }
+            let longer = |(monomial, first): &(Expr, usize)| {
+                (*first..sizes.len()).map(|at| (monomial.clone() * sizes[at].clone(), at)).collect::<Vec<_>>()
+            };
+            monomials = monomials.iter().flat_map(longer).take(MAX_TERMS + 1).collect();
+        }
+    }
+    terms.sort_by_key(|term| std::cmp::Reverse(term.order));
+    Some(terms)
+}
+
+/// The remainders that the guards test.
+fn residues(member: &Member) -> Vec<Expr> {
+    let mut found = Vec::new();
+    for side in member.comparisons().into_iter().flat_map(|(left, _, right)| [left, right]) {
+        side.walk(&mut |part| match part {
+            Expr::Binary(Binary::FloorDiv | Binary::Mod, dividend, divisor)
+                if !contains(divisor, &|it| matches!(it, Expr::Variable(_))) =>
+            {
+                found.push(Expr::binary(Binary::Mod, (**dividend).clone(), (**divisor).clone()));
+            }
+            _ => {}
+        });
+    }
+    distinct(found)
+}
