@@ -28,6 +28,8 @@ pub(super) enum Work {
     Term(NodeId, Frame),
     Eliminate(Element, Elimination),
     Join(Element, Element),
+    /// The second if the first is zero, and the third if it is any other number.
+    Select(Element, Element, Element),
     Unknown,
 }
 
@@ -49,6 +51,8 @@ pub(super) enum Value {
     Constant(Element),
     /// A sampled function: it eliminates its argument down to a number, and joins that with a fixed result.
     Probe(Rc<[Elimination]>, Element),
+    /// A sampled function that is not monotone: the first result if that number is zero, and the second if not.
+    Switch(Rc<[Elimination]>, Element, Element),
 }
 
 impl Denotations<'_> {
@@ -93,6 +97,10 @@ impl Denotations<'_> {
             Work::Join(left, right) => {
                 model.force(left).and_then(|left| model.join_with(left, |model| model.force(right)))
             }
+            Work::Select(test, zero, other) => model.force(test).and_then(|test| match model.value(test) {
+                Value::Number(number) => model.force(if number.is_zero() { zero } else { other }),
+                _ => Some(test),
+            }),
             Work::Unknown => None,
         });
         self.cells[index] = result.map_or(Cell::Delayed(work), Cell::Forwarded);
@@ -237,8 +245,10 @@ impl Denotations<'_> {
                 Work::Term(body, frame)
             }
             (Value::Probe(path, result), Elimination::Apply(argument)) => {
-                let seen = path.iter().fold(argument, |part, step| self.delay(Work::Eliminate(part, *step)));
-                Work::Join(seen, result)
+                Work::Join(self.follow(argument, &path), result)
+            }
+            (Value::Switch(path, zero, other), Elimination::Apply(argument)) => {
+                Work::Select(self.follow(argument, &path), zero, other)
             }
             (Value::Join(left, right), _) => Work::Join(
                 self.delay(Work::Eliminate(left, elimination)),
@@ -249,6 +259,10 @@ impl Denotations<'_> {
         let result = self.delay(work);
         self.results.insert((subject, elimination), result);
         self.force(result)
+    }
+
+    fn follow(&mut self, start: Element, path: &[Elimination]) -> Element {
+        path.iter().fold(start, |part, step| self.delay(Work::Eliminate(part, *step)))
     }
 
     /// The argument, with as much of it computed as a short trial allows. The rest stays delayed, for the

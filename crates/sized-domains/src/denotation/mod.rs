@@ -11,8 +11,8 @@ use recurra_ir::Nat;
 use recurra_pcfc_sizeorder::{NodeId, Program};
 use rustc_hash::FxHashMap;
 
-pub use self::orders::{Counterexample, Order};
 use self::evaluate::{Cell, Elimination, Value, Work};
+pub use self::orders::{Counterexample, Order};
 use crate::scopes::{Frame, Scopes};
 
 /// The sized-domain model of one valid program.

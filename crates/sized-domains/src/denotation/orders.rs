@@ -3,10 +3,11 @@
 use std::fmt;
 
 use recurra_ir::{BaseType, deep};
-use recurra_pcfc_sizeorder::{Type, TypeId};
+use recurra_pcfc_sizeorder::{BinderId, NodeId, Type, TypeId};
 
-use super::evaluate::{Elimination, Value};
+use super::evaluate::{Elimination, Value, Work};
 use super::{Denotations, Element, Extent};
+use crate::scopes::Frame;
 
 /// One of the two orders of a sized domain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,12 +22,23 @@ pub enum Order {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counterexample {
+    /// The free variables and `params`, each with its value.
+    pub values: Vec<(String, String)>,
     /// The arguments and projections that lead there from `_`, such as `(_ 3).1`.
     pub place: String,
     /// The first element there.
     pub left: Extent,
     /// The second element there.
     pub right: Extent,
+}
+
+/// Which functions are sampled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Functions {
+    /// Those that grow with their argument, as every term does.
+    Monotone,
+    /// Any that are continuous, as the domains have them.
+    Continuous,
 }
 
 impl Order {
@@ -57,10 +69,27 @@ impl Denotations<'_> {
         (0..Denotations::SAMPLES).find_map(|_| self.refute_at(order, [left, right], ty, "_"))
     }
 
-    /// Some element of a type: small numbers, now and then infinity, and functions that look at their
+    /// Some element of a type: small numbers, now and then infinity, and monotone functions that look at their
     /// argument. The sequence of samples is the same in every run.
     pub fn sample(&mut self, ty: TypeId) -> Element {
-        self.described_sample(ty).0
+        self.described_sample(ty, Functions::Monotone).0
+    }
+
+    /// As [`Denotations::refute`] in the size order, for two terms whose free variables are sampled too.
+    pub(crate) fn refute_terms(&mut self, terms: [NodeId; 2], free: &[BinderId]) -> Option<Counterexample> {
+        let program = self.program;
+        (0..Denotations::SAMPLES).find_map(|_| {
+            let (frame, mut values) = (self.scopes.enter(Frame::ROOT), Vec::new());
+            for binder in free {
+                let (value, text) = self.described_sample(program[*binder].ty, Functions::Continuous);
+                self.scopes.bind(frame, *binder, value);
+                let name = &program[*binder].name;
+                values.push((if name.is_empty() { format!("_{}", binder.0) } else { name.clone() }, text));
+            }
+            let pair = terms.map(|term| self.delay(Work::Term(term, frame)));
+            let found = self.refute_at(Order::Size, pair, program[terms[0]].ty, "_")?;
+            Some(Counterexample { values, ..found })
+        })
     }
 
     fn refute_at(
@@ -74,14 +103,14 @@ impl Denotations<'_> {
             Type::Cost | Type::Base(BaseType::Nat) => {
                 let [left, right] = pair.map(|element| self.extent(element));
                 let fails = order.holds(&left, &right) == Some(false);
-                fails.then(|| Counterexample { place: place.to_owned(), left, right })
+                fails.then(|| Counterexample { values: Vec::new(), place: place.to_owned(), left, right })
             }
             Type::Product(parts) => parts.iter().enumerate().find_map(|(index, part)| {
                 let pair = pair.map(|tuple| self.project(tuple, index));
                 self.refute_at(order, pair, *part, &format!("{place}.{}", index + 1))
             }),
             Type::Arrow(parameter, result) => {
-                let (argument, text) = self.described_sample(*parameter);
+                let (argument, text) = self.described_sample(*parameter, Functions::Continuous);
                 let pair = pair.map(|function| self.apply(function, argument));
                 self.refute_at(order, pair, *result, &format!("({place} {text})"))
             }
@@ -89,7 +118,7 @@ impl Denotations<'_> {
         })
     }
 
-    fn described_sample(&mut self, ty: TypeId) -> (Element, String) {
+    fn described_sample(&mut self, ty: TypeId, functions: Functions) -> (Element, String) {
         deep(|| match &self.program[ty] {
             Type::Cost | Type::Base(BaseType::Nat) => {
                 match [0, 0, 1, 1, 2, 3, 4, 5, 9].get(self.random.usize(..10)) {
@@ -99,12 +128,17 @@ impl Denotations<'_> {
             }
             Type::Product(parts) => {
                 let (parts, texts): (Vec<_>, Vec<_>) =
-                    parts.iter().map(|part| self.described_sample(*part)).unzip();
+                    parts.iter().map(|part| self.described_sample(*part, functions)).unzip();
                 (self.tuple(&parts), format!("<{}>", texts.join(", ")))
             }
             Type::Arrow(parameter, result) => {
-                let (result, text) = self.described_sample(*result);
-                match self.sample_path(*parameter).filter(|_| self.random.usize(..4) > 0) {
+                let (ty, (result, text)) = (*result, self.described_sample(*result, functions));
+                match self.sample_path(*parameter, functions).filter(|_| self.random.usize(..4) > 0) {
+                    Some((path, seen)) if functions == Functions::Continuous && self.random.bool() => {
+                        let (other, shown) = self.described_sample(ty, Functions::Monotone);
+                        let switch = self.intern(Value::Switch(path.into(), result, other));
+                        (switch, format!("(fun x -> if {seen} = 0 then {text} else {shown})"))
+                    }
                     Some((path, seen)) => {
                         let probe = self.intern(Value::Probe(path.into(), result));
                         (probe, format!("(fun x -> max({seen}, {text}))"))
@@ -120,7 +154,7 @@ impl Denotations<'_> {
     }
 
     /// Some way from an element `x` of a type down to a number.
-    fn sample_path(&mut self, mut ty: TypeId) -> Option<(Vec<Elimination>, String)> {
+    fn sample_path(&mut self, mut ty: TypeId, functions: Functions) -> Option<(Vec<Elimination>, String)> {
         let (mut path, mut text) = (Vec::new(), "x".to_owned());
         loop {
             match &self.program[ty] {
@@ -131,7 +165,7 @@ impl Denotations<'_> {
                     (ty, text) = (parts[index], format!("{text}.{}", index + 1));
                 }
                 Type::Arrow(parameter, result) => {
-                    let (argument, shown) = self.described_sample(*parameter);
+                    let (argument, shown) = self.described_sample(*parameter, functions);
                     path.push(Elimination::Apply(argument));
                     (ty, text) = (*result, format!("({text} {shown})"));
                 }
@@ -143,6 +177,10 @@ impl Denotations<'_> {
 
 impl fmt::Display for Counterexample {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "at {} the left is {} and the right is {}", self.place, self.left, self.right)
+        self.values.iter().try_for_each(|(name, value)| write!(formatter, "{name} = {value}, "))?;
+        if self.place != "_" {
+            write!(formatter, "at {} ", self.place)?;
+        }
+        write!(formatter, "the left is {} and the right is {}", self.left, self.right)
     }
 }

@@ -58,7 +58,8 @@ impl Machine<'_, '_> {
                 self.combine(Kind::Join, parts)
             }
             Value::Unknown(name, ty, owed) => {
-                let parts = vec![self.shape_of_number(owed)];
+                let owes = !self.table.numbers.linear(owed).is_zero();
+                let parts = owes.then(|| self.shape_of_number(owed)).into_iter().collect();
                 self.combine(Kind::Unknown(name, ty), parts)
             }
         });
@@ -88,7 +89,11 @@ impl Machine<'_, '_> {
             Kind::Project(ty, index) => Value::Waiting(parts[0], ty, Elimination::Project(index), None),
             Kind::Choice => Value::Choice(self.number(parts[0]), parts[1], parts[2]),
             Kind::Join => Value::Join(parts[0], parts[1]),
-            Kind::Unknown(name, ty) => Value::Unknown(name, ty, self.number(parts[0])),
+            Kind::Unknown(name, ty) => Value::Unknown(
+                name,
+                ty,
+                numbers.first().copied().unwrap_or_else(|| self.table.numbers.int(0)),
+            ),
         };
         let handle = self.ready(value);
         self.shapes.insert(handle, (id, numbers));

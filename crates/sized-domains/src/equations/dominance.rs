@@ -16,18 +16,21 @@ const STEPS: u32 = 60;
 /// The most floors that are tried for one function.
 const MAX_FLOORS: usize = 6;
 
-/// The functions' equations without dominated operands. `order` has callees first.
+/// The functions' equations without dominated operands. `order` has callees first. In the paper's model every
+/// function is monotone; one that is read exactly need not be.
 pub(super) fn prune(
     numbers: &mut Numbers,
     functions: &[Option<Cases>],
     order: &[usize],
+    are_monotone: bool,
 ) -> Vec<Option<Cases>> {
     let mut floors = vec![Vec::new(); functions.len()];
     for (function, cases) in order.iter().filter_map(|it| Some((*it, functions[*it].as_ref()?))) {
         let leaves = cases.leaves();
         floors[function] = candidates(numbers, leaves.iter().map(|leaf| leaf.value));
         loop {
-            let prover = Prover { estimator: Estimator::new(numbers, functions), floors: &floors };
+            let prover =
+                Prover { estimator: Estimator::new(numbers, functions), floors: &floors, are_monotone };
             let holds = |floor: &Linear| {
                 leaves.iter().all(|leaf| prover.proves(leaf.facts, numbers.linear(leaf.value).minus(floor)))
             };
@@ -38,7 +41,7 @@ pub(super) fn prune(
     let prune_value = |numbers: &mut Numbers, facts: &Facts, value: Num| {
         numbers.rebuild(value, |numbers, _, mut form| {
             if let Form::Max(operands) = &mut form {
-                Prover { estimator: Estimator::new(numbers, functions), floors: &floors }
+                Prover { estimator: Estimator::new(numbers, functions), floors: &floors, are_monotone }
                     .prune(facts, operands);
             }
             numbers.make(form)
@@ -71,6 +74,7 @@ struct Prover<'a> {
     estimator: Estimator<'a>,
     /// For each function, sums of its parameters that it never falls below.
     floors: &'a [Vec<Linear>],
+    are_monotone: bool,
 }
 
 impl Prover<'_> {
@@ -99,6 +103,11 @@ impl Prover<'_> {
             return true;
         }
         let (taken, added): (Vec<_>, Vec<_>) = goal.terms.iter().partition(|term| term.1 < IBig::ZERO);
+        for (small, large) in taken.iter().flat_map(|small| added.iter().map(|large| (small.0, large.0))) {
+            if self.is_smaller_call(facts, small, large, steps) {
+                return self.search(facts, &goal.replacing(small, &Linear::atom(large)), steps);
+            }
+        }
         let mut with = |atom: Num, value: &Linear| self.search(facts, &goal.replacing(atom, value), steps);
         // What is taken away is at most one of its ceilings; what is added is at least each of its floors.
         let by_cases =
@@ -108,6 +117,17 @@ impl Prover<'_> {
                 Form::IfZero(..) => self.ceilings(*atom).iter().all(|branch| with(*atom, branch)),
                 _ => self.floors(*atom).iter().any(|floor| with(*atom, floor)),
             })
+    }
+
+    /// Whether two atoms call one monotone function, the first at arguments that are no greater.
+    fn is_smaller_call(&self, facts: &Facts, small: Num, large: Num, steps: &mut u32) -> bool {
+        let numbers = self.estimator.numbers;
+        let (Form::Call(f, smalls, _), Form::Call(g, larges, _)) = (&numbers[small], &numbers[large]) else {
+            return false;
+        };
+        let mut is_below =
+            |(small, large): (&Num, &Num)| self.search(facts, &numbers.difference(*large, *small), steps);
+        self.are_monotone && f == g && smalls.iter().zip(larges).all(&mut is_below)
     }
 
     fn ceilings(&self, atom: Num) -> Vec<Linear> {
@@ -127,17 +147,12 @@ impl Prover<'_> {
             Form::Max(_) => self.ceilings(atom),
             Form::Monus(a, b) => vec![numbers.difference(*a, *b)],
             Form::Call(function, arguments, _) => {
-                let at_arguments = |floor: &Linear| {
-                    floor.terms.iter().fold(
-                        Linear::constant(floor.constant.clone()),
-                        |sum, (atom, factor)| {
-                            let Form::Parameter(index) = numbers[*atom] else {
-                                unreachable!("a floor is over parameters")
-                            };
-                            sum.plus_times(factor, &numbers.linear(arguments[index]))
-                        },
-                    )
+                let add = |sum: Linear, (atom, factor): &(Num, IBig)| match numbers[*atom] {
+                    Form::Parameter(index) => sum.plus_times(factor, &numbers.linear(arguments[index])),
+                    _ => unreachable!("a floor is a sum of parameters"),
                 };
+                let at_arguments =
+                    |it: &Linear| it.terms.iter().fold(Linear::constant(it.constant.clone()), add);
                 self.floors[*function].iter().map(at_arguments).collect()
             }
             _ => Vec::new(),

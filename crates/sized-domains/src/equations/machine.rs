@@ -232,7 +232,9 @@ impl<'s, 'a> Machine<'s, 'a> {
             Term::IfZero(test, zero, other) | Term::If(test, other, zero) => {
                 self.conditional([*test, *zero, *other], frame)
             }
-            Term::Compare(comparison, left, right) if is_number(&program[program[*left].ty]) => {
+            Term::Compare(comparison, left, right)
+                if self.table.is_exact() && is_number(&program[program[*left].ty]) =>
+            {
                 let (left, right) = (self.number_at(*left, frame), self.number_at(*right, frame));
                 self.compare(*comparison, left, right)
             }

@@ -45,6 +45,7 @@ pub fn paper_model(program: &Program, queries: &[Query]) -> Model {
     for &function in &order {
         cases[function] = Some(Cases::new(&mut table.numbers, table.functions[function].body));
     }
-    let cases = dominance::prune(&mut table.numbers, &cases, &order);
+    let are_monotone = !table.is_exact();
+    let cases = dominance::prune(&mut table.numbers, &cases, &order, are_monotone);
     Assembly::new(table, cases, &calls).model(&calls)
 }

@@ -44,7 +44,7 @@ pub(super) enum Kind {
     /// A test and two branches.
     Choice,
     Join,
-    /// An unknown function of this type, and the cost of the arguments that it has had.
+    /// An unknown function of this type, and the cost of the arguments that it has had, if any.
     Unknown(usize, TypeId),
 }
 
