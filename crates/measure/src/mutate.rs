@@ -18,6 +18,16 @@ pub fn mutate(types: &Types<'_>, parameters: &[TypeId], arguments: &mut [Datum],
     }
 }
 
+/// Changes the sign of one integer, if there is any.
+pub fn negate(arguments: &mut [Datum], rng: &mut Rng) {
+    let mut found = Vec::new();
+    arguments.iter_mut().for_each(|argument| literals(argument, &mut found));
+    found.retain(|literal| matches!(literal, Literal::Int(_)));
+    if let Some(Literal::Int(number)) = rng.choice(found) {
+        number.0 = -&number.0;
+    }
+}
+
 fn change_literal(argument: &mut Datum, size: usize, rng: &mut Rng) {
     let mut found = Vec::new();
     literals(argument, &mut found);

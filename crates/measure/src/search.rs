@@ -7,7 +7,7 @@ use recurra_pcf_eval::{Evaluator, Outcome};
 use recurra_syntax::{DefinitionId, Program, TypeId};
 
 use crate::generate::{NoInputs, Shape, Types};
-use crate::mutate::mutate;
+use crate::mutate::{mutate, negate};
 
 /// How far to search.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -143,6 +143,14 @@ impl Round<'_, '_> {
             }
             let mut arguments = best.found.arguments.clone();
             mutate(types, parameters, &mut arguments, size, rng);
+            // Many functions never end on a negative number, so one is tried only where a limit applies.
+            if rng.u8(..8) == 0 {
+                let mut signed = arguments.clone();
+                negate(&mut signed, rng);
+                if (self.limit)(&signed).is_some() {
+                    arguments = signed;
+                }
+            }
             idle = if self.consider(arguments) { 0 } else { idle + 1 };
         }
     }

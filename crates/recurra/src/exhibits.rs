@@ -56,6 +56,7 @@ impl Analysis {
     /// Adds to each finding of this analysis's report what the HTML page explains.
     pub fn illustrate(&self, report: &mut Report) -> Result<(), Error> {
         let program = &self.compiled.program;
+        let texts = program.show_definitions();
         let embedded = stage::embed(program, self.options.cost)?;
         let simplified = stage::simplify(stage::extract(&embedded, self.options.sizes)?);
         let textbook = self.bounds.textbook();
@@ -66,7 +67,7 @@ impl Analysis {
         {
             let index = definition.index();
             finding.stages = vec![
-                ("PCF, typed and with its matches compiled".to_owned(), program.to_string()),
+                ("PCF, typed and with its matches compiled".to_owned(), texts[index].clone()),
                 ("CBPV".to_owned(), embedded.show_definition(index)),
                 ("PCF with costs, as extracted".to_owned(), simplified.raw.show_definition(index)),
                 ("PCF with costs, simplified".to_owned(), simplified.tidy.show_definition(index)),
