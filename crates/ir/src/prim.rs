@@ -110,6 +110,8 @@ primitives! {
     FloatAtan2 "atan2" (Float, Float) -> Float;
     /// The length of the hypotenuse.
     FloatHypot "hypot" (Float, Float) -> Float;
+    /// The magnitude of the first with the sign of the second.
+    FloatCopySign "copysign" (Float, Float) -> Float;
     /// The negation.
     FloatNeg "~-." (Float) -> Float;
     /// The absolute value.
@@ -134,6 +136,20 @@ primitives! {
     FloatAcos "acos" (Float) -> Float;
     /// The inverse tangent.
     FloatAtan "atan" (Float) -> Float;
+    /// The hyperbolic sine.
+    FloatSinh "sinh" (Float) -> Float;
+    /// The hyperbolic cosine.
+    FloatCosh "cosh" (Float) -> Float;
+    /// The hyperbolic tangent.
+    FloatTanh "tanh" (Float) -> Float;
+    /// The binary logarithm.
+    FloatLog2 "log2" (Float) -> Float;
+    /// `exp x - 1`, accurate near 0.
+    FloatExpm1 "expm1" (Float) -> Float;
+    /// `log (1 + x)`, accurate near 0.
+    FloatLog1p "log1p" (Float) -> Float;
+    /// The nearest whole number towards zero.
+    FloatTrunc "trunc" (Float) -> Float;
     /// The nearest whole number below.
     FloatFloor "floor" (Float) -> Float;
     /// The nearest whole number above.
@@ -159,6 +175,8 @@ primitives! {
     StringOfInt "string_of_int" (Int) -> String;
     /// The notation with twelve significant digits.
     StringOfFloat "string_of_float" (Float) -> String;
+    /// The notation with so many digits after the point, at least 0 and at most 255.
+    StringOfFixed "string_of_fixed" (Float, Int) -> String;
     /// Whether the string writes an integer.
     StringIsInt "is_int" (String) -> Bool;
     /// The integer that the string writes, or else 0.
@@ -190,10 +208,10 @@ impl Prim {
 
     /// Whether the symbol stands between two operands; the others stand before theirs.
     pub fn is_infix(self) -> bool {
-        self.signature().0.len() == 2
-            && !matches!(
-                self,
-                Prim::FloatRem | Prim::FloatAtan2 | Prim::FloatHypot | Prim::StringGet | Prim::StringMake
-            )
+        let is_word = self.symbol().starts_with(|first: char| first.is_ascii_alphabetic());
+        match self.signature().0 {
+            [BaseType::Nat, BaseType::Nat] | [BaseType::Int, BaseType::Int] => true,
+            operands => operands.len() == 2 && !is_word,
+        }
     }
 }

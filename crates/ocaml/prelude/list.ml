@@ -6,6 +6,7 @@ module List = struct
   let rec length xs = match xs with [] -> 0 | _ :: rest -> 1 + length rest
   let is_empty xs = match xs with [] -> true | _ :: _ -> false
   let cons x xs = x :: xs
+  let singleton x = [ x ]
   let hd xs = match xs with x :: _ -> x | [] -> failwith "hd"
   let tl xs = match xs with _ :: rest -> rest | [] -> failwith "tl"
   let append = ( @ )
@@ -40,6 +41,14 @@ module List = struct
       | [] -> []
       | x :: rest ->
         if keep index x then x :: filteri_from (index + 1) keep rest else filteri_from (index + 1) keep rest
+
+    let rec index_from index holds xs =
+      match xs with [] -> None | x :: rest -> if holds x then Some index else index_from (index + 1) holds rest
+
+    let rec find_mapi_from index f xs =
+      match xs with
+      | [] -> None
+      | x :: rest -> (match f index x with None -> find_mapi_from (index + 1) f rest | found -> found)
 
     let rec map_onto f xs onto = match xs with [] -> onto | x :: rest -> map_onto f rest (f x :: onto)
 
@@ -129,6 +138,15 @@ module List = struct
 
   let rec find_map f xs =
     match xs with x :: rest -> (match f x with None -> find_map f rest | found -> found) | [] -> None
+
+  let find_index holds xs = index_from 0 holds xs
+  let find_mapi f xs = find_mapi_from 0 f xs
+
+  (* A negative count is taken as 0, as it is from OCaml 5.4 on. *)
+  let rec take n xs = match xs with x :: rest when n > 0 -> x :: take (n - 1) rest | _ -> []
+  let rec drop n xs = match xs with _ :: rest when n > 0 -> drop (n - 1) rest | _ -> xs
+  let rec take_while holds xs = match xs with x :: rest when holds x -> x :: take_while holds rest | _ -> []
+  let rec drop_while holds xs = match xs with x :: rest when holds x -> drop_while holds rest | _ -> xs
 
   let rec filter keep xs =
     match xs with [] -> [] | x :: rest -> if keep x then x :: filter keep rest else filter keep rest
@@ -231,3 +249,53 @@ module List = struct
     | _, [] -> 1
 end
 
+(* The same functions with labels. Each pays its own applications on top of the plain function's. *)
+module ListLabels = struct
+  include List
+
+  let init ~len ~f = init len f
+  let equal ~eq xs ys = equal eq xs ys
+  let compare ~cmp xs ys = compare cmp xs ys
+  let iter ~f xs = iter f xs
+  let iteri ~f xs = iteri f xs
+  let map ~f xs = map f xs
+  let mapi ~f xs = mapi f xs
+  let rev_map ~f xs = rev_map f xs
+  let filter_map ~f xs = filter_map f xs
+  let concat_map ~f xs = concat_map f xs
+  let fold_left_map ~f ~init xs = fold_left_map f init xs
+  let fold_left ~f ~init xs = fold_left f init xs
+  let fold_right ~f xs ~init = fold_right f xs init
+  let iter2 ~f xs ys = iter2 f xs ys
+  let map2 ~f xs ys = map2 f xs ys
+  let rev_map2 ~f xs ys = rev_map2 f xs ys
+  let fold_left2 ~f ~init xs ys = fold_left2 f init xs ys
+  let fold_right2 ~f xs ys ~init = fold_right2 f xs ys init
+  let for_all ~f xs = for_all f xs
+  let exists ~f xs = exists f xs
+  let for_all2 ~f xs ys = for_all2 f xs ys
+  let exists2 ~f xs ys = exists2 f xs ys
+  let mem wanted ~set = mem wanted set
+  let memq = mem
+  let find ~f xs = find f xs
+  let find_opt ~f xs = find_opt f xs
+  let find_index ~f xs = find_index f xs
+  let find_map ~f xs = find_map f xs
+  let find_mapi ~f xs = find_mapi f xs
+  let filter ~f xs = filter f xs
+  let find_all = filter
+  let filteri ~f xs = filteri f xs
+  let take_while ~f xs = take_while f xs
+  let drop_while ~f xs = drop_while f xs
+  let partition ~f xs = partition f xs
+  let partition_map ~f xs = partition_map f xs
+  let mem_assoc wanted ~map = mem_assoc wanted map
+  let mem_assq = mem_assoc
+  let stable_sort ~cmp xs = stable_sort cmp xs
+  let sort = stable_sort
+  let fast_sort = stable_sort
+  let sort_uniq ~cmp xs = sort_uniq cmp xs
+  let merge ~cmp xs ys = merge cmp xs ys
+end
+
+module StdLabels = struct module List = ListLabels end

@@ -8,6 +8,9 @@ module Bool = struct
   external ( || ) : bool -> bool -> bool = "%sequor"
   let equal (a : t) b = a = b
   let compare (a : t) b = compare a b
+  let logand a b = a && b
+  let logor a b = a || b
+  let logxor a b = if a then not b else b
   let to_int b = if b then 1 else 0
   let to_float b = if b then 1. else 0.
   let to_string = string_of_bool
@@ -64,6 +67,18 @@ module Float = struct
   external sin : float -> float = "caml_sin_float"
   external cos : float -> float = "caml_cos_float"
   external tan : float -> float = "caml_tan_float"
+  external asin : float -> float = "caml_asin_float"
+  external acos : float -> float = "caml_acos_float"
+  external atan : float -> float = "caml_atan_float"
+  external atan2 : float -> float -> float = "caml_atan2_float"
+  external sinh : float -> float = "caml_sinh_float"
+  external cosh : float -> float = "caml_cosh_float"
+  external tanh : float -> float = "caml_tanh_float"
+  external log2 : float -> float = "caml_log2_float"
+  external expm1 : float -> float = "caml_expm1_float"
+  external log1p : float -> float = "caml_log1p_float"
+  external copy_sign : float -> float -> float = "caml_copysign_float"
+  external trunc : float -> float = "caml_trunc_float"
   external hypot : float -> float -> float = "caml_hypot_float"
   external floor : float -> float = "caml_floor_float"
   external ceil : float -> float = "caml_ceil_float"
@@ -79,9 +94,15 @@ module Float = struct
   let neg_infinity = neg_infinity
   let nan = nan
   let epsilon = epsilon_float
+  let max_float = max_float
+  let min_float = min_float
+  let modf = modf
+  let classify_float = classify_float
   let of_string = float_of_string
   let of_string_opt = float_of_string_opt
   let is_nan (x : t) = x <> x
+  let is_finite x = x -. x = 0.
+  let is_integer x = x -. trunc x = 0.
   let min x y = if is_nan x || x <= y then x else y
   let max x y = if is_nan x || x >= y then x else y
   let equal (x : t) y = match compare x y with 0 -> true | _ -> false

@@ -11,6 +11,8 @@ exception Not_found
 exception Division_by_zero
 exception End_of_file
 exception Stack_overflow
+exception Out_of_memory
+exception Sys_error of string
 exception Exit
 
 external raise : exn -> 'a = "%raise"
@@ -83,6 +85,12 @@ external acos : float -> float = "caml_acos_float"
 external atan : float -> float = "caml_atan_float"
 external atan2 : float -> float -> float = "caml_atan2_float"
 external hypot : float -> float -> float = "caml_hypot_float"
+external sinh : float -> float = "caml_sinh_float"
+external cosh : float -> float = "caml_cosh_float"
+external tanh : float -> float = "caml_tanh_float"
+external expm1 : float -> float = "caml_expm1_float"
+external log1p : float -> float = "caml_log1p_float"
+external copysign : float -> float -> float = "caml_copysign_float"
 external floor : float -> float = "caml_floor_float"
 external ceil : float -> float = "caml_ceil_float"
 external float : int -> float = "%floatofint"
@@ -107,12 +115,23 @@ let bool_of_string = function "true" -> true | "false" -> false | _ -> invalid_a
 (* What the rest of the prelude builds on, and a file does not see. *)
 open struct
   external byte : int -> char = "%identity"
+  external whole_part : float -> float = "caml_trunc_float"
   external is_int : string -> bool = "%recurra_is_int"
   external read_int : string -> int = "%recurra_int_of_string"
   external is_float : string -> bool = "%recurra_is_float"
   external read_float : string -> float = "%recurra_float_of_string"
 end
 
+type fpclass = FP_normal | FP_subnormal | FP_zero | FP_infinite | FP_nan
+
+let classify_float x =
+  match abs_float x with
+  | size when size = infinity -> FP_infinite
+  | size when size >= min_float -> FP_normal
+  | size when size > 0. -> FP_subnormal
+  | size -> if size = 0. then FP_zero else FP_nan
+
+let modf x = match whole_part x with whole -> (copysign (if x = whole then 0. else x -. whole) x, whole)
 let char_of_int code = match code lsr 8 with 0 -> byte code | _ -> invalid_arg "char_of_int"
 let int_of_string text = if is_int text then read_int text else failwith "int_of_string"
 let int_of_string_opt text = if is_int text then Some (read_int text) else None

@@ -1,5 +1,11 @@
 (* Characters and strings. *)
 
+open struct
+  external slice : string -> int -> int -> string = "%recurra_string_sub"
+  external repeat : int -> char -> string = "%recurra_string_make"
+  external sprintf : 'format -> 'result = "%recurra_sprintf"
+end
+
 module Char = struct
   type t = char
 
@@ -8,8 +14,20 @@ module Char = struct
   let chr code = match code lsr 8 with 0 -> byte code | _ -> invalid_arg "Char.chr"
   let lowercase_ascii c = match c with 'A' .. 'Z' -> byte (code c + 32) | _ -> c
   let uppercase_ascii c = match c with 'a' .. 'z' -> byte (code c - 32) | _ -> c
+  let lowercase c = match c with 'A' .. 'Z' | '\192' .. '\214' | '\216' .. '\222' -> byte (code c + 32) | _ -> c
+  let uppercase c = match c with 'a' .. 'z' | '\224' .. '\246' | '\248' .. '\254' -> byte (code c - 32) | _ -> c
   let equal (a : t) b = a = b
   let compare a b = match a = b with true -> 0 | false -> code a - code b
+
+  let escaped c =
+    match c with
+    | '\\' | '\'' -> "\\" ^ repeat 1 c
+    | '\n' -> "\\n"
+    | '\t' -> "\\t"
+    | '\r' -> "\\r"
+    | '\b' -> "\\b"
+    | ' ' .. '~' -> repeat 1 c
+    | _ -> sprintf "\\%03d" (code c)
 end
 
 module String = struct
@@ -21,9 +39,6 @@ module String = struct
 
   (* The loops count down the bytes that are left, so that they end whatever the index is. *)
   open struct
-    external slice : string -> int -> int -> string = "%recurra_string_sub"
-    external repeat : int -> char -> string = "%recurra_string_make"
-
     let rec build f index left =
       if left > 0 then match f index with c -> repeat 1 c ^ build f (index + 1) (left - 1) else ""
 
@@ -53,6 +68,7 @@ module String = struct
   end
 
   let empty = ""
+  let is_empty text = match length text with 0 -> true | _ -> false
   let equal (a : t) b = a = b
   let compare (a : t) b = compare a b
   let make n c = if n < 0 then invalid_arg "Bytes.create" else repeat n c
@@ -82,11 +98,29 @@ module String = struct
   let index text wanted = match index_opt text wanted with Some at -> at | None -> raise Not_found
   let rindex text wanted = match rindex_opt text wanted with Some at -> at | None -> raise Not_found
   let contains text wanted = match index_opt text wanted with Some _ -> true | None -> false
+
+  let index_from_opt text from wanted =
+    if from < 0 || from > length text then invalid_arg "String.index_from_opt / Bytes.index_from_opt"
+    else search (fun c -> c = wanted) text from (length text - from)
+
+  let index_from text from wanted =
+    if from < 0 || from > length text then invalid_arg "String.index_from / Bytes.index_from"
+    else match search (fun c -> c = wanted) text from (length text - from) with Some at -> at | None -> raise Not_found
+
+  let contains_from text from wanted =
+    if from < 0 || from > length text then invalid_arg "String.contains_from / Bytes.contains_from"
+    else match search (fun c -> c = wanted) text from (length text - from) with Some _ -> true | None -> false
+
+  let escaped text =
+    fold_left (fun so_far c -> so_far ^ match c with '"' -> "\\\"" | '\'' -> "'" | _ -> Char.escaped c) "" text
+
   let split_on_char separator text = pieces separator text (length text) (length text) []
   let starts_with ~prefix text = slice text 0 (length prefix) = prefix
   let ends_with ~suffix text = slice text (length text - length suffix) (length suffix) = suffix
   let uppercase_ascii text = map Char.uppercase_ascii text
   let lowercase_ascii text = map Char.lowercase_ascii text
+  let uppercase text = map Char.uppercase text
+  let lowercase text = map Char.lowercase text
   let capitalize_ascii text = uppercase_ascii (slice text 0 1) ^ slice text 1 (length text - 1)
   let uncapitalize_ascii text = lowercase_ascii (slice text 0 1) ^ slice text 1 (length text - 1)
 
@@ -103,3 +137,7 @@ module Printf = struct
   external sprintf : 'format -> 'result = "%recurra_sprintf"
 end
 
+module Format = struct
+  external sprintf : 'format -> 'result = "%recurra_format_sprintf"
+  external asprintf : 'format -> 'result = "%recurra_format_sprintf"
+end

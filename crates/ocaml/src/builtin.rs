@@ -32,7 +32,10 @@ pub(crate) enum Builtin {
     /// `Raml.tick`
     Tick,
     /// `Printf.sprintf`, which takes as many more operands as its format asks for.
-    Format,
+    Format {
+        /// Whether it is `Format.sprintf`.
+        pretty: bool,
+    },
     /// `Rnat.ifz`
     IfZero,
     /// This natural number.
@@ -45,8 +48,17 @@ impl Builtin {
         match self {
             Prim(prim) => prim.signature().0.len(),
             Natural(_) => 0,
-            WithConstant(..) | Negate | Not | First | Second | Identity | Ignore | Raise | Fail(_) | Tick
-            | Format => 1,
+            WithConstant(..)
+            | Negate
+            | Not
+            | First
+            | Second
+            | Identity
+            | Ignore
+            | Raise
+            | Fail(_)
+            | Tick
+            | Format { .. } => 1,
             Divide(_) | Compare(_) | Order | And | Or | Pipe | At => 2,
             IfZero => 3,
         }
@@ -91,7 +103,8 @@ pub(crate) fn external(primitive: &str, domain: &str, codomain: &str) -> Option<
         "caml_float_of_string" => return library("Stdlib.float_of_string"),
         "%recurra_failwith" => Builtin::Fail("Failure"),
         "%recurra_invalid_arg" => Builtin::Fail("Invalid_argument"),
-        "%recurra_sprintf" => Builtin::Format,
+        "%recurra_sprintf" => Builtin::Format { pretty: false },
+        "%recurra_format_sprintf" => Builtin::Format { pretty: true },
         "%recurra_tick" => Builtin::Tick,
         "%recurra_ifz" => Builtin::IfZero,
         "%recurra_nat_zero" => Builtin::Natural(0),
@@ -106,13 +119,19 @@ pub(crate) fn zero_for(division: Prim) -> Literal {
     if division == Prim::NatDiv { Literal::Nat(0.into()) } else { Literal::Int(0.into()) }
 }
 
-/// Why a value of `Stdlib` that the prelude lacks cannot be used.
+/// Why a value that the prelude lacks cannot be used.
 pub(crate) fn missing_value(name: &str) -> String {
-    const INPUT_OUTPUT: [&str; 9] =
-        ["print_", "prerr_", "read_", "input", "output", "open_", "close_", "flush", "really_input"];
+    const INPUT_OUTPUT: &str = "print_ prerr_ read_ input output open_ close_ flush really_input seek_ pos_ \
+        in_channel out_channel stdin stdout stderr pp_ Format. Printf.";
+    let is_input_output = INPUT_OUTPUT.split(' ').any(|prefix| name.starts_with(prefix));
     match name {
+        _ if let Some(reason) =
+            name.split_once('.').and_then(|(module, _)| crate::opaque::reason(module)) =>
+        {
+            format!("{reason} (`{name}`)")
+        }
         "ref" | "!" | ":=" | "incr" | "decr" => format!("references are not supported (`{name}`)"),
-        _ if name.ends_with("printf") || INPUT_OUTPUT.iter().any(|prefix| name.starts_with(prefix)) => {
+        _ if name.ends_with("printf") || is_input_output => {
             format!("input and output are not supported (`{name}`)")
         }
         _ => format!("`{name}` is not defined in this file or in the prelude"),
@@ -121,21 +140,7 @@ pub(crate) fn missing_value(name: &str) -> String {
 
 /// Why a module that is neither in the file nor in the prelude cannot be used.
 pub(crate) fn missing_module(name: &str) -> String {
-    let feature = match name {
-        "Array" | "ArrayLabels" | "Rarray" | "Bigarray" => "arrays",
-        "Bytes" | "Buffer" | "Hashtbl" | "Queue" | "Stack" | "Atomic" | "Weak" => "mutable structures",
-        "Int32" | "Int64" | "Nativeint" => "fixed-width integers",
-        "Lazy" => "lazy values",
-        "Obj" => "unsafe casts",
-        _ if is_formatting_module(name) => "formatted input and output",
-        _ => return format!("the module `{name}` is not in this file or in the prelude"),
-    };
-    format!("{feature} are not supported (`{name}`)")
-}
-
-/// Whether this is a standard module that is commonly opened and redefines nothing in the prelude.
-pub(crate) fn is_formatting_module(name: &str) -> bool {
-    matches!(name, "Format" | "Scanf")
+    format!("the module `{name}` is not in this file or in the prelude")
 }
 
 fn prim(primitive: &str) -> Option<Prim> {
@@ -171,6 +176,14 @@ fn prim(primitive: &str) -> Option<Prim> {
         "caml_asin_float" => Prim::FloatAsin,
         "caml_acos_float" => Prim::FloatAcos,
         "caml_atan_float" => Prim::FloatAtan,
+        "caml_sinh_float" => Prim::FloatSinh,
+        "caml_cosh_float" => Prim::FloatCosh,
+        "caml_tanh_float" => Prim::FloatTanh,
+        "caml_log2_float" => Prim::FloatLog2,
+        "caml_expm1_float" => Prim::FloatExpm1,
+        "caml_log1p_float" => Prim::FloatLog1p,
+        "caml_copysign_float" => Prim::FloatCopySign,
+        "caml_trunc_float" => Prim::FloatTrunc,
         "caml_floor_float" => Prim::FloatFloor,
         "caml_ceil_float" => Prim::FloatCeil,
         "caml_round_float" => Prim::FloatRound,

@@ -16,6 +16,7 @@
 
 mod builtin;
 mod lower;
+mod opaque;
 mod prelude;
 mod scope;
 mod source;

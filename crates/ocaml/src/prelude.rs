@@ -8,6 +8,7 @@ use recurra_syntax::surface::{Item, ItemKind, PatternKind};
 use rustc_hash::FxHashMap;
 
 use crate::lower::{Lowerer, Mention};
+use crate::opaque;
 use crate::scope::{Entity, Members, Space};
 use crate::tree::Tree;
 
@@ -61,6 +62,7 @@ impl Prelude {
     fn load() -> Prelude {
         let mut lowerer = Lowerer::for_prelude();
         let mut members = lowerer.file(&Tree::parse(TEXT).expect("the prelude parses"));
+        opaque::declare(&mut members);
         let stdlib = Entity::Module(Arc::new(members.clone()));
         members.insert(Space::Module, "Stdlib", stdlib.clone());
         members.insert(Space::Module, "Pervasives", stdlib);

@@ -48,7 +48,7 @@ pub(crate) struct Table<T>([FxHashMap<String, T>; Space::ALL.len()]);
 /// What a module exports.
 pub(crate) type Members = Table<Entity>;
 
-/// The names in scope. 
+/// The names in scope.
 #[derive(Default)]
 pub(crate) struct Scope {
     /// Each name's meanings, innermost last, with their positions in `log`.
@@ -109,7 +109,9 @@ impl Scope {
 
     pub fn open(&mut self, members: Arc<Members>) {
         if members.entries().nth(SMALL_MODULE).is_none() {
-            return members.entries().for_each(|(space, name, entity)| self.bind(space, name, entity.clone()));
+            return members
+                .entries()
+                .for_each(|(space, name, entity)| self.bind(space, name, entity.clone()));
         }
         self.opened.push((self.log.len(), members));
         self.log.push(None);

@@ -24,6 +24,10 @@ impl Prim {
             (Prim::IntOfFloat, [L::Float(_)]) => int(0),
             (Prim::StringOfFloat, [L::Float(x)]) => L::String(text::string_of_float(double(x)).into()),
             (_, [L::Float(x)]) => L::float(self.on_double(double(x))?),
+            (Prim::StringOfFixed, [L::Float(x), L::Int(digits)]) => {
+                let digits = index(digits).unwrap_or(0).min(u8::MAX.into());
+                L::String(format!("{:.digits$}", double(x)).to_lowercase().into())
+            }
             (Prim::StringOfInt, [L::Int(n)]) => L::String(word(n).to_string().into()),
             (Prim::StringConcat, [L::String(a), L::String(b)]) => {
                 fits(a.len() + b.len())?;
@@ -85,6 +89,7 @@ impl Prim {
             Prim::FloatRem => x % y,
             Prim::FloatAtan2 => x.atan2(y),
             Prim::FloatHypot => x.hypot(y),
+            Prim::FloatCopySign => x.copysign(y),
             _ => return Err(PrimError::IllTyped),
         })
     }
@@ -103,6 +108,13 @@ impl Prim {
             Prim::FloatAsin => x.asin(),
             Prim::FloatAcos => x.acos(),
             Prim::FloatAtan => x.atan(),
+            Prim::FloatSinh => x.sinh(),
+            Prim::FloatCosh => x.cosh(),
+            Prim::FloatTanh => x.tanh(),
+            Prim::FloatLog2 => x.log2(),
+            Prim::FloatExpm1 => x.exp_m1(),
+            Prim::FloatLog1p => x.ln_1p(),
+            Prim::FloatTrunc => x.trunc(),
             Prim::FloatFloor => x.floor(),
             Prim::FloatCeil => x.ceil(),
             Prim::FloatRound => x.round(),

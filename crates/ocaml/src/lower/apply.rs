@@ -38,8 +38,10 @@ impl Lowerer {
         let name = &value_name(node);
         let written = if qualifier.is_some() { node.text() } else { name };
         self.carried += usize::from(self.carriers.contains(written));
-        let found = self.find(Space::Value, qualifier, name)?;
-        found.map_or_else(|| refuse(node, builtin::missing_value(written)), Ok)
+        match self.find(Space::Value, qualifier, name)? {
+            Some(Entity::Unknown(reason)) => refuse(node, format!("{reason} (`{written}`)")),
+            found => found.map_or_else(|| refuse(node, builtin::missing_value(written)), Ok),
+        }
     }
 
     /// An entity as a value. A builtin becomes a function, whose applications are paid for.
@@ -51,9 +53,7 @@ impl Lowerer {
                 if let Some(cause) = self.refused.get(&flat) {
                     return refuse(node, format!("it uses `{}`{BECAUSE}{cause}", node.text()));
                 }
-                if flat.contains('.') {
-                    self.mentions.push(Mention { flat: flat.clone(), item: self.items.len() });
-                }
+                self.mentions.push(Mention { flat: flat.clone(), item: self.items.len() });
                 Ok(Expr::new(ExprKind::Var(flat), span))
             }
             Entity::Builtin(builtin) => {
@@ -143,9 +143,11 @@ impl Lowerer {
                 Ok(applied)
             });
         }
-        if builtin == Builtin::Format && plain == arguments.len() {
+        if let Builtin::Format { pretty } = builtin
+            && plain == arguments.len()
+        {
             let values: Vec<Node> = arguments.iter().map(|argument| argument.value).collect();
-            return self.sprintf(values[0], &values[1..], whole);
+            return self.sprintf(values[0], &values[1..], pretty, whole);
         }
         let more = arguments.split_off(builtin.arity());
         let expanded = self.operand(|this| {

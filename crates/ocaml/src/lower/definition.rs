@@ -1,8 +1,12 @@
 //! Top-level values. A refusal anywhere in a definition stops here, and makes just that one unsupported.
 
+use std::ops::Range;
+
 use recurra_ir::{Budget, Span};
 use recurra_syntax::surface::{Binding, Expr, ExprKind, ItemKind, Pattern, PatternKind};
+use rustc_hash::FxHashMap;
 
+use super::function::is_recursive;
 use super::pattern::{Renaming, variables};
 use super::{Lowered, Lowerer, Refusal, constant, part, refuse};
 use crate::builtin;
@@ -11,7 +15,7 @@ use crate::tree::Node;
 
 impl Lowerer {
     pub(super) fn value_definition(&mut self, item: Node) -> Lowered<()> {
-        let recursive = item.child("rec").is_some();
+        let recursive = is_recursive(item);
         let mut renaming = Renaming::default();
         let mut defined = Vec::new();
         for binding in item.all("let_binding") {
@@ -29,9 +33,10 @@ impl Lowerer {
         if recursive {
             self.export_values(&renaming);
         }
-        let mut bindings = Vec::new();
+        let (mut bindings, mut uses) = (Vec::new(), Vec::new());
         for (node, names) in defined {
             self.carriers.clear();
+            let first_mention = self.mentions.len();
             let budget = self.budget(node);
             let lowered = part(node, "pattern").and_then(|pattern| self.pattern(pattern, &renaming));
             match lowered.and_then(|pattern| self.binding(node, pattern, true)) {
@@ -44,14 +49,46 @@ impl Lowerer {
                     }
                 }
             }
+            uses.resize(bindings.len(), first_mention..self.mentions.len());
         }
         if !recursive {
             self.export_values(&renaming);
         }
-        if !bindings.is_empty() {
+        let spoilt = if recursive { self.spoilt(&bindings, &uses) } else { vec![false; bindings.len()] };
+        let mut groups = [Vec::new(), Vec::new()];
+        bindings
+            .into_iter()
+            .zip(spoilt)
+            .for_each(|(binding, spoilt)| groups[usize::from(spoilt)].push(binding));
+        for bindings in groups.into_iter().filter(|group| !group.is_empty()) {
             self.emit(ItemKind::Let { recursive, bindings });
         }
         Ok(())
+    }
+
+    /// Which of a `let rec`'s bindings are unsupported or reach one that is, given where in `mentions` the uses
+    /// of each lie. A group stands or falls as one, so the others form a group of their own.
+    fn spoilt(&self, bindings: &[Binding], uses: &[Range<usize>]) -> Vec<bool> {
+        let mut spoilt = vec![false; bindings.len()];
+        let is_refused = |index: &usize| matches!(*bindings[*index].value.kind, ExprKind::Unsupported(_));
+        let mut pending: Vec<usize> = (0..bindings.len()).filter(is_refused).collect();
+        let mut users: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+        for (user, range) in uses.iter().enumerate().filter(|_| !pending.is_empty()) {
+            self.mentions[range.clone()]
+                .iter()
+                .for_each(|used| users.entry(&used.flat).or_default().push(user));
+        }
+        while let Some(index) = pending.pop() {
+            spoilt[index] = true;
+            let mut pattern = &bindings[index].pattern;
+            while let PatternKind::Annotated(inside, _) = &*pattern.kind {
+                pattern = inside;
+            }
+            if let PatternKind::Var(flat) = &*pattern.kind {
+                pending.extend(users.remove(flat.as_str()).unwrap_or_default());
+            }
+        }
+        spoilt
     }
 
     /// An `external` is reported like any value. Its uses are expanded if it names a known primitive.

@@ -74,7 +74,9 @@ impl Lowerer {
                 Some(count) => ExprKind::Tick(count.into()),
                 None => return refuse(node, "the amount of a `Raml.tick` must be a number written in place"),
             },
-            Builtin::Format => return refuse(node, "the format of a `sprintf` must be written in place"),
+            Builtin::Format { .. } => {
+                return refuse(node, "the format of a `sprintf` must be written in place");
+            }
             Builtin::IfZero => {
                 let (number, at_zero, above_zero) = (next(), next(), next());
                 let (positive, n) = self.temporary(span);

@@ -128,7 +128,7 @@ impl Lowerer {
     }
 
     fn let_values(&mut self, definition: Node, body: Node) -> Lowered<Expr> {
-        let recursive = definition.child("rec").is_some();
+        let recursive = is_recursive(definition);
         let nodes = definition.all("let_binding");
         let patterns = nodes.iter().map(|node| part(*node, "pattern")).collect::<Lowered<Vec<_>>>()?;
         if recursive {
@@ -238,6 +238,20 @@ impl Lowerer {
         }
         Ok(any_of(lowered))
     }
+}
+
+/// Whether a definition says `rec` and may mean it. OCaml allows `let rec sum = fold ( + ) 0`, whose right side
+/// is not written as a function, because it does not mention `sum`.
+pub(super) fn is_recursive(definition: Node) -> bool {
+    let is_idle = |binding: &Node| {
+        let (name, body) = (binding.field("pattern")?, binding.field("body")?.bare());
+        let is_function = binding.child("parameter").is_some()
+            || matches!(body.kind(), "fun_expression" | "function_expression");
+        let mut words = body.text().split(|next: char| !next.is_alphanumeric() && !"_'".contains(next));
+        Some(!is_function && name.kind() == "value_name" && words.all(|word| word != name.text()))
+    };
+    definition.child("rec").is_some()
+        && !matches!(&definition.all("let_binding")[..], [only] if is_idle(only) == Some(true))
 }
 
 fn alternatives(pattern: Node) -> Vec<Node> {

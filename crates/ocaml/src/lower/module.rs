@@ -5,7 +5,7 @@ use std::sync::Arc;
 use recurra_ir::{Diagnostic, deep};
 
 use super::{Lowered, Lowerer, Refusal, first, part, refuse, unsupported};
-use crate::builtin;
+use crate::opaque::{FUNCTORS, behind_functor};
 use crate::scope::{Entity, Members, Space};
 use crate::tree::Node;
 
@@ -55,7 +55,6 @@ impl Lowerer {
                     Ok(members) => {
                         members.entries().for_each(|(space, name, it)| self.export(space, name, it.clone()));
                     }
-                    Err(_) if builtin::is_formatting_module(module.text()) => {}
                     Err(Refusal { span, reason }) => {
                         let message =
                             format!("{reason}, so it is taken to redefine no name that is in scope");
@@ -94,23 +93,22 @@ impl Lowerer {
     }
 
     /// The body of a module binding or a functor. A functor's definitions are reported, and those that do
-    /// not use its parameters are analysed, but it cannot be applied.
+    /// not use its parameters are analysed. It stands for the names in its result, none of which can be used.
     fn module_body(&mut self, node: Node) -> Lowered<Arc<Members>> {
         let parameters = node.all("module_parameter");
         let members = self.scoped(|this| {
-            for name in
-                parameters.iter().filter_map(|parameter| parameter.child("module_name")).map(Node::text)
-            {
-                let reason = format!("functors are not supported (`{name}` is a parameter)");
-                this.scope.bind(Space::Module, name, Entity::Unknown(reason));
+            for parameter in &parameters {
+                let Some(name) = parameter.child("module_name").map(Node::text) else { continue };
+                let entity = match parameter.field("module_type").and_then(|node| this.signature(node)) {
+                    Some(signature) => Entity::Module(behind_functor(&signature)),
+                    None => Entity::Unknown(format!("{FUNCTORS} (`{name}` is a parameter)")),
+                };
+                this.scope.bind(Space::Module, name, entity);
             }
             this.module_expr(part(node, "body")?)
         })?;
-        if parameters.is_empty() {
-            Ok(self.constrain(members, node))
-        } else {
-            refuse(node, "functors are not supported")
-        }
+        let members = self.constrain(members, node);
+        Ok(if parameters.is_empty() { members } else { behind_functor(&members) })
     }
 
     fn module_expr(&mut self, node: Node) -> Lowered<Arc<Members>> {
@@ -130,6 +128,7 @@ impl Lowerer {
                 Ok(this.constrain(members, node))
             }
             "functor" => this.module_body(node),
+            "module_application" => this.module_expr(part(node, "functor")?).or_else(|_| unsupported(node)),
             _ => unsupported(node),
         })
     }

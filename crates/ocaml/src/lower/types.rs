@@ -121,6 +121,7 @@ impl Lowerer {
         let text = match self.find(Space::Type, path.qualifier(), path.name()) {
             Ok(Some(Entity::Flat(flat))) => flat,
             Ok(Some(Entity::TypeVariable)) => return TypeKind::Var(path.name().to_owned()),
+            Ok(Some(_)) if path.qualifier().is_none() => return TypeKind::Any,
             _ => path.text().to_owned(),
         };
         TypeKind::Named(Name { text, span: path.span() }, arguments)
@@ -163,7 +164,8 @@ impl Lowerer {
     /// For `type t = M.u = A | B`, exports `M.A` and `M.B`. It is false if `M.u` is not known.
     fn export_again(&mut self, synonym: Node, body: Node) -> bool {
         let path = synonym.child("type_constructor_path").unwrap_or(synonym);
-        let declared = matches!(self.find(Space::Type, path.qualifier(), path.name()), Ok(Some(_)));
+        let declared =
+            matches!(self.find(Space::Type, path.qualifier(), path.name()), Ok(Some(Entity::Flat(_))));
         if !declared && !BUILT_IN.contains(&path.text()) {
             return false;
         }
@@ -207,7 +209,10 @@ impl Lowerer {
                 self.mutable_fields.insert(name.to_owned());
             }
             let flat = self.flat_name(Space::Field, name);
-            if !inline || self.scope.get(Space::Field, name).is_none() {
+            if field.field("type").is_some_and(|ty| ty.kind() == "polymorphic_type") {
+                let reason = format!("polymorphic fields are not supported (`{name}`)");
+                self.export(Space::Field, name, Entity::Unknown(reason));
+            } else if !inline || self.scope.get(Space::Field, name).is_none() {
                 self.export(Space::Field, name, Entity::Flat(flat.clone()));
             }
             fields.push((Name { text: flat, span: field.span() }, self.type_expr(part(field, "type")?)?));

@@ -9,7 +9,7 @@ use crate::{compile, refusals, value};
 #[case("let f r = !r + 1", "!", "references")]
 #[case("let f a = a.(0)", "a.(0)", "arrays")]
 #[case("let f = function [| x |] -> x | _ -> 0", "[| x |]", "arrays")]
-#[case("let f n = Array.make n 0", "Array", "arrays")]
+#[case("let f n = Array.make n 0", "Array.make", "arrays")]
 #[case("let f n = for _ = 1 to n do () done", "for _ = 1 to n do () done", "loops")]
 #[case("let f () = while true do () done", "while true do () done", "loops")]
 #[case("let f x = lazy x", "lazy x", "lazy")]
@@ -20,13 +20,20 @@ use crate::{compile, refusals, value};
 #[case("let f () = 4611686018427387905", "4611686018427387905", "63 bits")]
 #[case("let f x = print_int x", "print_int", "input and output")]
 #[case("let f x = Printf.printf \"%d\" x", "Printf.printf", "input and output")]
-#[case("let f x = Printf.sprintf \"%5.2f\" x", "\"%5.2f\"", "conversions")]
+#[case("let f x = Printf.sprintf \"%a\" x", "\"%a\"", "conversions")]
 #[case("let f x = Elsewhere.g x", "Elsewhere", "not in this file")]
 #[case("let f x = List.shuffle x", "List.shuffle", "not defined")]
 #[case("let f x = Raml.tick x", "Raml.tick x", "written in place")]
 #[case("external f : int -> int = \"in_c\"", "external f : int -> int = \"in_c\"", "external code")]
 #[case("external f : 'a -> 'b = \"%identity\"", "external f : 'a -> 'b = \"%identity\"", "external code")]
-#[case("module S = Set.Make (Int) let f = S.empty", "S", "functors")]
+#[case("module S = Set.Make (Int) let f = S.empty", "S.empty", "functors")]
+#[case("open List open Array let f a = length a", "length", "arrays")]
+#[case("module A = Array let f a = A.length a", "A.length", "arrays")]
+#[case("let f t = Hashtbl.stats t", "Hashtbl.stats", "mutable structures")]
+#[case("include Map.Make (Int) let f a = compare a a", "compare", "functors")]
+#[case("module F () = struct let max a _ = a end open F () let f a = max a a", "max", "functors")]
+#[case("open Base let f xs = List.hd xs", "List", "`Base` replaces")]
+#[case("type p = { id : 'a. 'a -> 'a } let f p = p.id 1", "id", "polymorphic fields")]
 #[case("type c = { mutable n : int } let f c = c.n", "n", "mutable fields")]
 #[case("type c = { mutable n : int } let f { n } = n", "n", "mutable fields")]
 #[case("type _ t = I : int t let f () = I", "I", "generalised")]
@@ -66,4 +73,20 @@ fn a_functor_is_read_as_far_as_it_does_without_its_parameter() {
         "module Make (Order : S) = struct let same a b = Order.compare a b = 0 let size = List.length end";
     assert_eq!(refusals(text).iter().map(|refusal| &refusal.0).collect::<Vec<_>>(), ["Make.same"]);
     assert!(compile(text).find("Make.size").is_some());
+}
+
+#[rstest]
+#[case("sig val compare : int -> int -> int end")]
+#[case("Set.OrderedType")]
+fn an_open_parameter_hides_the_prelude(#[case] signature: &str) {
+    let text = format!("module Make (Order : {signature}) = struct open Order let f a = compare a a end");
+    assert_eq!(refusals(&text)[0].2, "functors are not supported (`compare`)");
+}
+
+#[test]
+fn a_recursive_group_keeps_the_members_that_reach_nothing_unsupported() {
+    let text =
+        "let rec a n = b n and b n = print_int (c n) and c n = if n > 0 then c (n - 1) else 7 and d n = a n";
+    assert_eq!(refusals(text).iter().map(|refusal| &refusal.0).collect::<Vec<_>>(), ["a", "b", "d"]);
+    assert_eq!(value(text, "c 2"), "7");
 }

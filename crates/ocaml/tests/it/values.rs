@@ -63,6 +63,24 @@ fn what_is_passed_over_is_warned_of(#[case] text: &str, #[case] title: &str) {
     assert_eq!(warnings.iter().map(|warning| &warning.title).collect::<Vec<_>>(), [title]);
 }
 
+/// These came after the OCaml that checks the fixtures.
+#[rstest]
+#[case("List.(take 2 [1; 2; 3], take 5 [1], drop 2 [1; 2; 3], drop 5 [1])", "([1; 2], [1], [3], [])")]
+#[case("List.(take_while (( > ) 2) [1; 2; 1], drop_while (( > ) 2) [1; 2; 1])", "([1], [2; 1])")]
+#[case("List.(find_index (( = ) 7) [5; 7; 7], is_empty (singleton 1))", "(Some 1, false)")]
+#[case("List.find_mapi (fun i x -> if x > 5 then Some (i, x) else None) [5; 7]", "Some (1, 7)")]
+#[case("List.of_seq Seq.(take 3 (drop 1 (zip (ints 0) (iterate (( * ) 2) 1))))", "[(1, 2); (2, 4); (3, 8)]")]
+#[case("Seq.(length (take_while (( > ) 4) (init 9 succ)), find (( < ) 4) (ints 0))", "(3, Some 5)")]
+#[case("Result.Syntax.(let+ a = Ok 1 and+ b = Error 2 and+ c = Error 3 in a + b + c)", "Error 2")]
+#[case("Option.Syntax.(let* a = Some 1 and* b = Some 2 in Some (a + b))", "Some 3")]
+#[case(
+    "(Result.retract (Error 1), Either.get_right (Right 2), Pair.(swap (map_fst succ (1, 5))))",
+    "(1, 2, (5, 2))"
+)]
+fn ocaml_5s_library(#[case] call: &str, #[case] expected: &str) {
+    assert_eq!(value("", call), expected);
+}
+
 #[rstest]
 #[case("Rnat.(to_int (mult (succ (of_int 2)) (add zero (of_int 5))))", "15")]
 #[case("Rnat.(div_mod (of_int 7) (of_int 2))", "(3, 1, 2)")]
