@@ -3,7 +3,9 @@
 mod bench;
 mod dist;
 mod generated;
+mod ocaml_values;
 mod pipeline;
+mod survey;
 mod workspace;
 
 use std::path::PathBuf;
@@ -23,6 +25,10 @@ enum Task {
     },
     /// Measure speed and memory against their targets
     Bench(bench::Arguments),
+    /// Compare the values of the OCaml fixtures with those of the real `ocaml`
+    OcamlValues(ocaml_values::Arguments),
+    /// Count the functions proved, unsolved and unsupported in a directory, and fail on a crash or a hang
+    Survey(survey::Arguments),
     /// Build an archive with the binary, the docs and the shell completions
     Dist {
         /// Where to put it [default: target/dist]
@@ -36,6 +42,8 @@ fn main() -> anyhow::Result<()> {
         Task::Pipeline(arguments) => pipeline::pipeline(&arguments),
         Task::Generate { check } => generated::generate(check),
         Task::Bench(arguments) => bench::bench(&arguments),
+        Task::OcamlValues(arguments) => ocaml_values::ocaml_values(&arguments),
+        Task::Survey(arguments) => survey::survey(&arguments),
         Task::Dist { out } => dist::dist(out),
     }
 }
