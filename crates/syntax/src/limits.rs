@@ -3,7 +3,7 @@
 use recurra_ir::{Diagnostic, Span};
 
 /// The most tokens in a `.pcf` text.
-pub const MAX_TOKENS: usize = 2_000_000;
+pub const MAX_TOKENS: usize = 1_000_000;
 
 /// The most digits in a numeral.
 pub const MAX_DIGITS: usize = 300_000;

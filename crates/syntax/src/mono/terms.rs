@@ -131,6 +131,10 @@ impl Copier<'_> {
                 self.want(family[0].binder, vec![opaque; generic.len()]);
             }
             for (arguments, first) in self.families.remove(&family[0].binder.0).unwrap_or_default().wanted {
+                self.spend(
+                    if generic.is_empty() || copies.is_empty() { 0 } else { DEFINITION_WEIGHT },
+                    span,
+                )?;
                 self.types.assign(&generic, &arguments);
                 self.enter(family, first, span)?;
                 for (binding, binder) in family.iter().zip(first.0..) {

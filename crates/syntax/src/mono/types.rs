@@ -9,6 +9,9 @@ use crate::infer::Checked;
 use crate::limits::{MAX_COPIED_NODES, MAX_TYPE_SIZE, type_too_large};
 use crate::{DatatypeId, Type, TypeId};
 
+/// A copied datatype counts as this many nodes, besides its constructors and fields.
+const DATATYPE_WEIGHT: usize = 16;
+
 /// The state of copying types.
 #[derive(Default)]
 pub(super) struct TypeCopier {
@@ -73,6 +76,7 @@ impl Copier<'_> {
         self.nodes_left = MAX_COPIED_NODES;
         let mut next = 0;
         while let Some((index, arguments, span)) = self.types.origins.get(next).cloned() {
+            self.spend(DATATYPE_WEIGHT, span)?;
             let datatype = DatatypeId(next as u32);
             let declaration = &self.draft.types.declarations[index];
             self.types.assign(&declaration.parameters, &arguments);

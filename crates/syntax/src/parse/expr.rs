@@ -6,7 +6,7 @@ use recurra_ir::{Comparison, Diagnostic, Literal, Nat, Prim, Span};
 
 use super::input::{
     Context, Rule, bracketed, joined, list, located, maybe, nested, number, place, quietly, separated,
-    to_the_right, token, tuple, word,
+    several, to_the_right, token, tuple, word,
 };
 use super::pattern::{annotation, literal, pattern, simple_pattern, type_expr};
 use super::token::Kind;
@@ -36,7 +36,7 @@ pub(super) fn expr<'a>() -> Rule<'a, Expr> {
 
 /// `f x y : t = e`, or `pattern = e`.
 pub(super) fn binding<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Binding> {
-    let parameters = nested(None, simple_pattern(pattern())).repeated().collect::<Vec<Pattern>>();
+    let parameters = several(simple_pattern(pattern()));
     let left = pattern().then(parameters).then(annotation()).then_ignore(token(Kind::Eq));
     left.then(expr)
         .map_with(|(((pattern, parameters), ty), mut value), context| {
@@ -77,11 +77,8 @@ fn keyword_form<'a>(expr: Rule<'a, Expr>, statement: Rule<'a, Expr>) -> Rule<'a,
     let typed_dot = maybe(Kind::Colon).ignore_then(type_expr()).then_ignore(token(Kind::Dot)).map(Some);
     let parameter = simple_pattern(pattern());
     let lambda = nested(Some("a parameter"), parameter.clone())
-        .map(|first| vec![first])
-        .foldl(nested(None, parameter).repeated(), |mut all, next| {
-            all.push(next);
-            all
-        })
+        .then(several(parameter))
+        .map(|(first, others)| std::iter::once(first).chain(others).collect::<Vec<Pattern>>())
         .then(typed_dot.or(arrow.clone().to(None)))
         .then(expr.clone())
         .map(|((mut parameters, ty), body)| {
@@ -210,11 +207,10 @@ fn operation(prim: Prim, left: Expr, right: Expr) -> Expr {
 }
 
 fn application<'a>(atom: Rule<'a, Expr>) -> Rule<'a, Expr> {
-    let argument = nested(None, atom.clone());
-    let constructed = word(Kind::Constructor).then(argument.clone().or_not());
-    let head =
-        located(constructed.map(|(name, argument)| ExprKind::Construct(name, argument)).boxed()).or(atom);
-    head.then(argument.map(|argument| (Label::None, argument)).repeated().collect::<Vec<_>>())
+    let constructed = word(Kind::Constructor).then(nested(None, atom.clone()).or_not());
+    let head = located(constructed.map(|(name, argument)| ExprKind::Construct(name, argument)).boxed())
+        .or(atom.clone());
+    head.then(several(atom.map(|argument| (Label::None, argument)).boxed()))
         .map_with(|(head, arguments), context| match arguments.is_empty() {
             true => head,
             false => Tree::new(ExprKind::Apply(head, arguments), place(context)),

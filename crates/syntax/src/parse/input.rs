@@ -130,6 +130,18 @@ pub(super) fn separated<'a, T: 'a>(rule: Rule<'a, T>, separator: Kind) -> Rule<'
     rule.separated_by(maybe(separator)).at_least(1).collect().boxed()
 }
 
+/// Any number of `rule`, such as arguments. Each becomes a level of nesting, so there is a limit on them.
+pub(super) fn several<'a, T: 'a>(rule: Rule<'a, T>) -> Rule<'a, Vec<T>> {
+    let limited = |all: Vec<T>, context: &mut Context<'a, '_>| {
+        if all.len() > MAX_NESTING {
+            let span = place(context);
+            context.state().refuse(too_deep(span));
+        }
+        all
+    };
+    nested(None, rule).repeated().at_most(MAX_NESTING + 1).collect().map_with(limited).boxed()
+}
+
 /// `[a; b; c]`.
 pub(super) fn list<'a, T: 'a>(element: Rule<'a, T>) -> Rule<'a, Vec<T>> {
     bracketed(Kind::OpenList, element.separated_by(token(Kind::Semicolon)).allow_trailing().collect().boxed())

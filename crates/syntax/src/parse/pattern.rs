@@ -4,11 +4,11 @@ use chumsky::prelude::*;
 use recurra_ir::Literal;
 
 use super::input::{
-    Rule, bracketed, joined, list, located, maybe, nested, number, place, quietly, separated, to_the_right,
-    token, tuple, word,
+    Rule, bracketed, joined, list, located, maybe, nested, number, place, quietly, separated, several,
+    to_the_right, token, tuple, word,
 };
 use super::token::Kind;
-use crate::surface::{Label, Name, Pattern, PatternKind, Tree, TypeExpr, TypeKind};
+use crate::surface::{Label, Pattern, PatternKind, Tree, TypeExpr, TypeKind};
 
 /// A whole pattern.
 pub(super) fn pattern<'a>() -> Rule<'a, Pattern> {
@@ -19,15 +19,23 @@ pub(super) fn pattern<'a>() -> Rule<'a, Pattern> {
             .map(|(name, argument)| PatternKind::Construct(name, argument));
         let operand = nested(Some("a pattern"), located(constructed.boxed()).or(simple).boxed());
         let cons = to_the_right(separated(operand, Kind::Cons), PatternKind::Cons);
-        let alternative = tuple(separated(cons, Kind::Comma), PatternKind::Tuple);
-        let alternatives =
-            alternative.clone().foldl(maybe(Kind::Bar).ignore_then(alternative).repeated(), |a, b| {
-                joined(a, b, PatternKind::Or)
-            });
+        let alternative = tuple(separated(cons.clone(), Kind::Comma), PatternKind::Tuple);
+        let further = maybe(Kind::Bar).ignore_then(alternative.clone()).repeated();
+        let alternatives = alternative.foldl(further.clone(), |a, b| joined(a, b, PatternKind::Or));
+        // `as` names all that is before it, and the pattern may go on, as in `x :: _ as all, n`.
+        let naming = maybe(Kind::As)
+            .ignore_then(word(Kind::Name))
+            .then(maybe(Kind::Comma).ignore_then(cons).repeated().collect::<Vec<Pattern>>())
+            .then(further.collect::<Vec<Pattern>>());
         alternatives
-            .foldl(maybe(Kind::As).ignore_then(word(Kind::Name)).repeated(), |pattern: Pattern, name| {
+            .foldl(naming.repeated(), |pattern: Pattern, ((name, mut components), others)| {
                 let span = pattern.span.cover(name.span);
-                Tree::new(PatternKind::As(pattern, name), span)
+                let mut named = Tree::new(PatternKind::As(pattern, name), span);
+                if let Some(span) = components.last().map(|last| span.cover(last.span)) {
+                    components.insert(0, named);
+                    named = Tree::new(PatternKind::Tuple(components), span);
+                }
+                others.into_iter().fold(named, |a, b| joined(a, b, PatternKind::Or))
             })
             .boxed()
     })
@@ -81,7 +89,7 @@ pub(super) fn type_expr<'a>() -> Rule<'a, TypeExpr> {
         let arguments = located(plain.boxed())
             .map(|only| vec![only])
             .or(bracketed(Kind::Open, separated(ty.boxed(), Kind::Comma)));
-        let names = nested(None, word(Kind::Name)).repeated().collect::<Vec<Name>>();
+        let names = several(word(Kind::Name));
         let applied =
             nested(Some("a type"), arguments.boxed()).then(names).map_with(|(mut types, names), context| {
                 let span = place(context);

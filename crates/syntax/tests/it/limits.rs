@@ -1,6 +1,6 @@
 //! Large programs go through on a test thread's small stack, and those past a limit are refused by name.
 
-use recurra_syntax::limits::{MAX_DIGITS, MAX_ERRORS, MAX_NESTING};
+use recurra_syntax::limits::{MAX_DIGITS, MAX_ERRORS, MAX_NESTING, MAX_TOKENS};
 use rstest::rstest;
 
 use crate::{errors, program};
@@ -31,6 +31,10 @@ fn exploding_match(pairs: usize) -> String {
 #[case::open_parentheses(format!("let x = {}", "(".repeat(1_000_000)), "nesting too deep")]
 #[case::sum(format!("let x = {} 1", "1 + ".repeat(MAX_NESTING)), "nesting too deep")]
 #[case::cons_chain(format!("let x = {} []", "1 :: ".repeat(MAX_NESTING + 1)), "nesting too deep")]
+#[case::arguments(format!("let f x = x {}", "1 ".repeat(MAX_NESTING + 1)), "nesting too deep")]
+#[case::parameters(format!("let f {} = 1", "_ ".repeat(MAX_NESTING + 1)), "nesting too deep")]
+#[case::tokens(format!("let x = [{}]", "1;".repeat(MAX_TOKENS / 2)), "file too long")]
+#[case::doubling_datatype(format!("type 'a t0 = A {} let f (x : nat t40) = 0", series(40, |i| format!("type 'a t{i} = A of 'a list t{0} * ('a * nat) t{0} ", i - 1))), "too many instances")]
 #[case::numeral(format!("let x = {}", "9".repeat(MAX_DIGITS + 1)), "number too large")]
 #[case::doubling_value(format!("let f x0 = {} 0", series(99, |i| format!("let x{i} = (x{0}, x{0}) in ", i - 1))), "type too large")]
 #[case::doubling_function(format!("let f0 x = (x, x) {}", series(9, |i| format!("let f{i} x = f{0} (f{0} x) ", i - 1))), "type too large")]

@@ -21,6 +21,7 @@ use crate::program;
     "match a with x :: y, z | z :: y, x -> x | _ -> 0",
     "match a with ((x :: y), z) | ((z :: y), x) -> x | _ -> 0"
 )]
+#[case("match a with _ :: _ as x, y | y, x -> x", "match a with (((_ :: _) as x), y) | (y, x) -> x")]
 #[case("begin a + b end * 1_000", "(a + b) * 1000")]
 #[case("a (* one (* two *) it's *) + b", "a + b")]
 #[case("λx. x × a − b ÷ 2", "fun x -> x * a - b / 2")]
