@@ -9,7 +9,8 @@ pub const DEFAULT_FUEL: u64 = 200_000_000;
 /// The most bytes of live data, and the most bytes of stack, that a run may hold.
 pub const MAX_MEMORY: usize = 160 << 20;
 
-/// The most parts of a value that a run gives back, written out in full.
+/// The most parts of a value that a run gives back, written out in full. One that has parts itself
+/// counts twice.
 pub const MAX_VALUE_SIZE: usize = 4_000_000;
 
 /// The limits of one run, and what it should record.

@@ -15,8 +15,13 @@ pub(crate) enum Thunks {
     Evaluate,
 }
 
-/// A level of nesting counts as this many parts, since it takes room on the stack too.
-const LEVEL_WEIGHT: usize = 2;
+/// A tuple, list or constructor whose datum is being built.
+struct Unfinished {
+    shape: Shape,
+    /// The parts still to convert, last first.
+    waiting: Vec<Value>,
+    parts: Vec<Datum>,
+}
 
 impl Machine<'_> {
     /// The value of a datum, if it has this type. No type, like an opaque one, takes any data.
@@ -68,51 +73,75 @@ impl Machine<'_> {
 
     /// The datum of a value, unless it has more parts than `room`. The stack from `base` on is free to use.
     pub fn export(&mut self, value: Value, thunks: Thunks, room: &mut usize, base: usize) -> Option<Datum> {
-        *room = room.checked_sub(1)?;
-        if let Some(literal) = self.heap.literal_of(value) {
-            *room = room.checked_sub(words(&literal) / 8)?;
-            return Some(Datum::Literal(literal.into_owned()));
-        }
-        Some(match self.heap.shape(value)? {
-            Shape::THUNK if thunks == Thunks::Evaluate => {
-                match self.unseen(|machine| machine.force(value, base)) {
-                    Ok(value) => return self.export(value, thunks, room, base),
-                    Err(_) => Datum::Function,
-                }
-            }
-            shape if shape.is_code() => Datum::Function,
-            Shape::TUPLE if thunks == Thunks::Evaluate => {
+        match (self.heap.shape(value), thunks) {
+            (Some(Shape::THUNK), Thunks::Evaluate) => match self.unseen(|machine| machine.force(value, base))
+            {
+                Ok(value) => self.export(value, thunks, room, base),
+                Err(_) => Some(Datum::Function),
+            },
+            (Some(Shape::TUPLE), Thunks::Evaluate) => {
+                *room = room.checked_sub(1)?;
                 // Evaluating one part may move the tuple, so it waits on the stack.
                 self.hold(base, value).ok()?;
                 let parts = 0..self.heap.fields(value).len();
                 let part =
                     |index| self.export(self.heap.field(self.stack[base], index), thunks, room, base + 1);
-                Datum::Tuple(deep(|| parts.map(part).collect::<Option<_>>())?)
+                deep(|| parts.map(part).collect::<Option<_>>()).map(Datum::Tuple)
             }
-            Shape::NIL | Shape::CONS => {
-                let cells =
-                    std::iter::successors(Some(value), |cell| self.heap.fields(*cell).get(1).copied());
-                let elements: Vec<Value> =
-                    cells.filter_map(|cell| self.heap.fields(cell).first().copied()).collect();
-                Datum::List(self.export_all(&elements, room)?)
-            }
-            Shape::TUPLE => Datum::Tuple(self.export_all(&self.heap.fields(value).to_vec(), room)?),
-            shape => {
-                let (datatype, index) = self.code.constructor(shape);
-                let name = self.program[datatype].constructors[index].name.clone();
-                Datum::Constructor(name, self.export_all(&self.heap.fields(value).to_vec(), room)?)
-            }
-        })
+            _ => self.export_data(value, room),
+        }
     }
 
-    fn export_all(&mut self, values: &[Value], room: &mut usize) -> Option<Vec<Datum>> {
-        *room = room.checked_sub(LEVEL_WEIGHT)?;
-        let mut data = Vec::with_capacity(values.len().min(*room));
-        for value in values {
-            data.push(deep(|| self.export(*value, Thunks::Leave, room, 0))?);
+    /// As `export`, without evaluating anything. It does not recurse, since data may be millions deep.
+    fn export_data(&self, mut value: Value, room: &mut usize) -> Option<Datum> {
+        let mut open: Vec<Unfinished> = Vec::new();
+        *room = room.checked_sub(1)?;
+        loop {
+            let mut done = match (self.heap.literal_of(value), self.heap.shape(value)) {
+                (Some(literal), _) => {
+                    *room = room.checked_sub(words(&literal) / 8)?;
+                    Some(Datum::Literal(literal.into_owned()))
+                }
+                (None, Some(shape)) if !shape.is_code() => {
+                    let mut waiting = self.parts(value, shape, room)?;
+                    waiting.reverse();
+                    open.push(Unfinished { shape, parts: Vec::with_capacity(waiting.len()), waiting });
+                    None
+                }
+                _ => Some(Datum::Function),
+            };
+            value = loop {
+                let Some(last) = open.last_mut() else { return done };
+                last.parts.extend(done);
+                match last.waiting.pop() {
+                    Some(next) => break next,
+                    None => done = open.pop().map(|whole| self.datum(whole.shape, whole.parts)),
+                }
+            };
         }
-        *room += LEVEL_WEIGHT;
-        Some(data)
+    }
+
+    /// The elements of a list or the fields of another block, unless they are more than `room`.
+    fn parts(&self, value: Value, shape: Shape, room: &mut usize) -> Option<Vec<Value>> {
+        let parts: Vec<Value> = if shape == Shape::CONS {
+            let cells = std::iter::successors(Some(value), |cell| self.heap.fields(*cell).get(1).copied());
+            cells.filter_map(|cell| self.heap.fields(cell).first().copied()).take(*room + 1).collect()
+        } else {
+            self.heap.fields(value).to_vec()
+        };
+        *room = room.checked_sub(parts.len() + usize::from(!parts.is_empty()))?;
+        Some(parts)
+    }
+
+    fn datum(&self, shape: Shape, parts: Vec<Datum>) -> Datum {
+        match shape {
+            Shape::NIL | Shape::CONS => Datum::List(parts),
+            Shape::TUPLE => Datum::Tuple(parts),
+            _ => {
+                let (datatype, index) = self.code.constructor(shape);
+                Datum::Constructor(self.program[datatype].constructors[index].name.clone(), parts)
+            }
+        }
     }
 
     fn force(&mut self, thunk: Value, base: usize) -> Result<Value, Stop> {

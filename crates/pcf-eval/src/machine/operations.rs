@@ -9,6 +9,9 @@ use super::{Machine, Stop};
 use crate::heap::words;
 use crate::value::{Shape, Tag, Value};
 
+/// Comparing one part of two values takes about as long as this many instructions.
+const COMPARISON_STEPS: usize = 4;
+
 /// The result of the commonest operations, where it and the operands each fit a word.
 #[inline]
 pub(super) fn small_arithmetic(prim: Prim, left: Value, right: Value) -> Option<Value> {
@@ -79,7 +82,7 @@ impl Machine<'_> {
     ) -> Result<Option<Ordering>, Stop> {
         let mut pending = vec![(left, right)];
         while let Some((left, right)) = pending.pop() {
-            let mut work = 1;
+            let mut work = COMPARISON_STEPS;
             let order = if let Some((a, b)) = self.heap.literal_of(left).zip(self.heap.literal_of(right)) {
                 work += words(&a).min(words(&b)) / 8;
                 let is_number = |literal: &Literal| literal.compare(literal).is_some();
