@@ -3,6 +3,8 @@
 //! A function that is bound by name is not a variable here. Each use builds its closure from the variables that it
 //! captures, so that recursive functions need no environment of their own.
 
+use std::rc::Rc;
+
 use recurra_ir::{Comparison, Literal, Prim, Span};
 use recurra_pcfc_sizeorder::TypeId;
 use rustc_hash::FxHashSet;
@@ -93,6 +95,8 @@ pub(crate) struct Arm {
 /// The text of a function or a thunk.
 pub(crate) struct Lambda {
     pub(crate) name: String,
+    /// The name of the top-level definition that it is in. It is empty for that definition itself.
+    pub(crate) definition: Rc<str>,
     pub(crate) ty: TypeId,
     pub(crate) span: Option<Span>,
     pub(crate) captures: Vec<Var>,

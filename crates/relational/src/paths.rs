@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use recurra_ir::{Comparison, Literal, Prim, Span};
 use recurra_pcfc_sizeorder::TypeId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::LambdaId;
+use crate::size::Size;
 use crate::table::id;
 use crate::types::{DataId, Leaf, Shape, Types};
 
@@ -20,6 +21,10 @@ pub(crate) struct Specialised<'a> {
     pub(crate) procedures: Vec<Procedure>,
     /// What the user calls each parameter.
     pub(crate) labels: FxHashMap<ValueId, String>,
+    /// What each parameter means that stands for no value of the program.
+    pub(crate) meanings: FxHashMap<ValueId, String>,
+    /// The parameters that take the arguments of a query.
+    pub(crate) arguments: FxHashSet<ValueId>,
 }
 
 /// A symbolic value. The forms from `Tuple` on are taken apart before they reach a path.
@@ -54,6 +59,7 @@ pub(crate) enum Constant {
     Size(Rc<str>),
 }
 
+#[derive(Clone)]
 pub(crate) struct Procedure {
     pub(crate) name: String,
     pub(crate) span: Option<Span>,
@@ -66,6 +72,7 @@ pub(crate) struct Procedure {
 }
 
 /// One way through a procedure. Every run follows one of them, as far as it gets.
+#[derive(Clone)]
 pub(crate) struct Path {
     pub(crate) steps: Vec<Step>,
     /// The leaves of the result, unless the path raises.
@@ -78,8 +85,8 @@ pub(crate) enum Step {
     Charge(ValueId, Option<Span>),
     /// A comparison of numbers or truth values holds.
     Test(Comparison, [ValueId; 2]),
-    /// The path depends on something that has no size.
-    Guess,
+    /// A comparison of other values has this outcome.
+    Guess(Comparison, [ValueId; 2], bool),
     /// A symbol has this constructor. The fields are new symbols.
     Match {
         symbol: ValueId,
@@ -105,7 +112,26 @@ pub(crate) enum Step {
     },
 }
 
-impl Specialised<'_> {
+impl<'a> Specialised<'a> {
+    pub(crate) fn new(types: Types<'a>) -> Specialised<'a> {
+        let (values, procedures, labels, meanings, arguments) = Default::default();
+        Specialised { types, values, procedures, labels, meanings, arguments }
+    }
+
+    pub(crate) fn value(&mut self, value: Value) -> ValueId {
+        ValueId::push(&mut self.values, value)
+    }
+
+    /// What a size of a parameter means, such as `length of xs`.
+    pub(crate) fn meaning(&self, parameter: ValueId, size: &Size) -> String {
+        let described = || self.types.describe(size, self.leaf(parameter), &self.labels[&parameter]);
+        self.meanings.get(&parameter).cloned().unwrap_or_else(described)
+    }
+
+    /// Whether the size looks only at the program's own closures, of which the argument of a query has none.
+    pub(crate) fn is_absent(&self, symbol: ValueId, size: &Size) -> bool {
+        self.arguments.contains(&symbol) && self.types.is_zero_outside(size, self.leaf(symbol))
+    }
     /// The type of a value that is not a tuple or a function.
     pub(crate) fn leaf(&self, value: ValueId) -> Leaf {
         match &self.values[value] {
@@ -130,6 +156,19 @@ impl Value {
             Value::Length(part) => std::slice::from_ref(part),
             _ => &[],
         }
+    }
+}
+
+impl Path {
+    /// The arguments of each call of a wanted procedure.
+    pub(crate) fn arguments(
+        &self,
+        is_wanted: impl Fn(ProcedureId) -> bool,
+    ) -> impl Iterator<Item = &[ValueId]> {
+        self.steps.iter().filter_map(move |step| match step {
+            Step::Call { callee, arguments, .. } if is_wanted(*callee) => Some(arguments.as_slice()),
+            _ => None,
+        })
     }
 }
 

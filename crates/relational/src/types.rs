@@ -150,14 +150,26 @@ impl<'a> Types<'a> {
             }
             _ => (Kind::Closures(ty), Vec::new()),
         };
-        let data = Data { kind, constructors: Vec::new(), group: Rc::default(), holds_functions };
-        let data = DataId::push(&mut self.data, data);
-        known.insert(ty, data);
+        known.insert(ty, DataId(self.data.len()));
+        let data = self.add(kind, holds_functions);
         for (name, fields) in constructors {
             let fields = deep(|| fields.into_iter().map(|field| self.shape(field)).collect());
             self.data[data].constructors.push(Constructor::new(name, fields));
         }
         data
+    }
+
+    /// A new datatype, as yet without constructors.
+    pub(crate) fn add(&mut self, kind: Kind, holds_functions: bool) -> DataId {
+        DataId::push(
+            &mut self.data,
+            Data { kind, constructors: Vec::new(), group: Rc::default(), holds_functions },
+        )
+    }
+
+    /// The function type, if the leaf is a datatype of closures.
+    pub(crate) fn closures_in(&self, leaf: Leaf) -> Option<TypeId> {
+        if let Kind::Closures(ty) = self.data[leaf.data()?].kind { Some(ty) } else { None }
     }
 
     /// The constructor for closures of this shape, which is added if it is new.

@@ -42,6 +42,10 @@ pub struct Entry {
     /// parameters of `function`. A procedure returns its sizes itself, and has none here.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub results: Vec<(String, String)>,
+    /// If `function` is a procedure, how each of its results is measured on the value that the call returns. It is
+    /// empty if one of them cannot be measured.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub result_measures: Vec<Measure>,
 }
 
 /// A size of one argument of a call.

@@ -54,7 +54,7 @@ impl Contents {
         for step in &path.steps {
             match step {
                 Step::Charge(..) => {}
-                Step::Guess => depends = true,
+                Step::Guess(..) => depends = true,
                 Step::Test(_, operands) => depends |= operands.iter().any(|operand| self.has(out, *operand)),
                 Step::Exclude { symbol, .. } => depends |= self.has_symbol(*symbol),
                 Step::Match { symbol, fields, .. } => {

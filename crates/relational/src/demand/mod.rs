@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use crate::paths::{ProcedureId, Specialised, Step, Value, ValueId};
 use crate::size::{Field, Size};
-use crate::types::{Kind, Leaf};
+use crate::types::Leaf;
 use crate::write::is_modelled;
 pub(crate) use contents::Contents;
 pub(crate) use occurrences::occurrences;
@@ -33,10 +33,27 @@ const MAX_SIZES: usize = 8;
 pub(crate) enum Need {
     /// Only which branch is taken. That is not worth following into the elements of a list.
     Branch,
+    /// A maximum. Over a list, that follows the largest of the elements' sizes.
+    Peak,
     /// How long something runs. Over a list, that follows the total of the elements' sizes.
     Cost,
     /// How long nested loops run. Over a list, the largest size matters too.
     Nested,
+}
+
+impl Need {
+    /// The least need that covers both.
+    fn and(self, other: Need) -> Need {
+        match (self.min(other), self.max(other)) {
+            (Need::Peak, Need::Cost) => Need::Nested,
+            (_, greater) => greater,
+        }
+    }
+
+    /// The need as another procedure sees it, whose loops are not this one's.
+    pub(crate) fn passed_on(self) -> Need {
+        if self == Need::Branch { self } else { Need::Cost }
+    }
 }
 
 /// A size of one of a procedure's parameters or results, by position.
@@ -86,8 +103,7 @@ pub(crate) fn analyse(
 /// The lengths and the numbers of nodes of what a procedure returns. They are always worked out, for the reader.
 fn main_results(out: &Specialised, id: ProcedureId) -> Slots {
     let leaves = out.procedures[id].result.leaves().into_iter().map(|(_, leaf)| leaf).enumerate();
-    let is_shown =
-        |leaf: Leaf| leaf.data().is_some_and(|it| !matches!(out.types.data[it].kind, Kind::Closures(_)));
+    let is_shown = |leaf: Leaf| leaf.data().is_some() && out.types.closures_in(leaf).is_none();
     let sizes =
         |(index, leaf)| out.types.main_sizes(leaf).into_iter().map(move |size| ((index, size), Need::Cost));
     leaves.filter(|(_, leaf)| is_shown(*leaf)).flat_map(sizes).take(MAX_RESULTS / 2).collect()
@@ -98,8 +114,11 @@ impl Demands {
         self.values.get(&value).into_iter().flatten().map(|(size, need)| (size, *need))
     }
 
-    pub(crate) fn parameters(&self, symbols: &[ValueId]) -> Slots {
-        most_needed(self.slots(symbols), MAX_PARAMETERS)
+    pub(crate) fn parameters(&self, out: &Specialised, id: ProcedureId) -> Slots {
+        let symbols = &out.procedures[id].parameters;
+        let mut slots = self.slots(symbols);
+        slots.retain(|((position, size), _)| !out.is_absent(symbols[*position], size));
+        most_needed(slots, MAX_PARAMETERS)
     }
 
     pub(crate) fn results(&self) -> Slots {
@@ -110,7 +129,7 @@ impl Demands {
     pub(crate) fn extra_results(&self, out: &Specialised, callee: ProcedureId, symbols: &[ValueId]) -> Slots {
         let (main, mut slots) = (main_results(out, callee), self.slots(symbols));
         slots.retain(|(slot, _)| main.iter().all(|(given, _)| given != slot));
-        slots.into_iter().map(|(slot, need)| (slot, need.min(Need::Cost))).collect()
+        slots.into_iter().map(|(slot, need)| (slot, need.passed_on())).collect()
     }
 
     fn slots(&self, symbols: &[ValueId]) -> Slots {
@@ -122,7 +141,7 @@ impl Demands {
 }
 
 fn most_needed(mut slots: Slots, limit: usize) -> Slots {
-    slots.sort_by_key(|((_, size), need)| (Reverse(Need::Cost.min(*need)), !size.is_plain()));
+    slots.sort_by_key(|((_, size), need)| (Reverse(need.passed_on()), !size.is_plain()));
     slots.truncate(limit);
     slots.sort();
     slots
@@ -144,7 +163,8 @@ impl Flow<'_, '_> {
         for (path, picks) in self.out.procedures[self.component[index]].paths.iter().zip(&seeds.picks) {
             if let Some(results) = &path.results {
                 for ((position, size), need) in self.demands[index].results() {
-                    self.demand(results[position], &size, need);
+                    let is_peak = seeds.is_selector && need > Need::Branch;
+                    self.demand(results[position], &size, if is_peak { Need::Peak } else { need });
                 }
             }
             for step in path.steps.iter().rev() {
@@ -164,9 +184,16 @@ impl Flow<'_, '_> {
                         let parameters = match self.component.binary_search(callee) {
                             Ok(position) => {
                                 self.want(position, extra);
-                                self.demands[position].parameters(&self.out.procedures[*callee].parameters)
+                                self.demands[position].parameters(self.out, *callee)
                             }
-                            Err(_) => callees(*callee, extra),
+                            Err(_) => {
+                                let is_peak = |(_, need): &(Slot, Need)| *need == Need::Peak;
+                                let mut parameters = callees(*callee, extra);
+                                if self.demands[index].slots(results).iter().any(is_peak) {
+                                    parameters.iter_mut().for_each(|(_, need)| *need = need.and(Need::Peak));
+                                }
+                                parameters
+                            }
                         };
                         for ((position, size), need) in parameters {
                             self.demand(arguments[position], &size, need);
@@ -186,7 +213,8 @@ impl Flow<'_, '_> {
                 self.demand(symbol, &size, need);
             } else if need > Need::Branch || !types.data[data].is_recursive() {
                 let field = Field { data, constructor, leaf };
-                for size in types.covering(field, &size, !is_picked, is_picked || need == Need::Nested) {
+                let is_peak = is_picked || need == Need::Peak;
+                for size in types.covering(field, &size, !is_peak, is_peak || need == Need::Nested) {
                     self.demand(symbol, &size, need);
                 }
             }
@@ -212,13 +240,20 @@ impl Flow<'_, '_> {
             return;
         }
         let sizes = self.demands[self.current].values.entry(value).or_default();
-        if sizes.get(size).map_or(sizes.len() >= MAX_SIZES, |known| *known >= need) {
+        let need = sizes.get(size).map_or(need, |known| known.and(need));
+        if sizes.get(size).map_or(sizes.len() >= MAX_SIZES, |known| *known == need) {
             return;
         }
         sizes.insert(size.clone(), need);
         self.has_changed = true;
         deep(|| match &out.values[value] {
             Value::Construct(data, constructor, leaves) => {
+                let is_container = out.types.data[*data].is_recursive();
+                let need = match (size, need) {
+                    (Size::Largest(..), Need::Cost | Need::Nested) => Need::Peak,
+                    (Size::Total(..), Need::Peak) if is_container => Need::Cost,
+                    _ => need,
+                };
                 for (leaf, size) in out.types.recipe(size, *data, *constructor).parts {
                     self.demand(leaves[leaf], &size, need);
                 }

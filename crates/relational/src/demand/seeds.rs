@@ -16,6 +16,8 @@ pub(super) struct Seeds {
     pub(super) sizes: Vec<(ValueId, Size, Need)>,
     /// For each path, the symbols of which it uses one element and no other part.
     pub(super) picks: Vec<FxHashSet<ValueId>>,
+    /// Whether it is a loop that returns one of the things that it meets, as `maximum` does, and adds nothing up.
+    pub(super) is_selector: bool,
 }
 
 struct Finder<'f, 'a> {
@@ -49,16 +51,12 @@ pub(super) fn find(
     finder.tests();
     finder.descents();
     finder.tags();
+    finder.seeds.is_selector = finder.is_selector();
     finder.seeds
 }
 
 fn recursive_calls<'p>(path: &'p Path, component: &'p [ProcedureId]) -> impl Iterator<Item = &'p [ValueId]> {
-    path.steps.iter().filter_map(|step| match step {
-        Step::Call { callee, arguments, .. } if component.binary_search(callee).is_ok() => {
-            Some(&arguments[..])
-        }
-        _ => None,
-    })
+    path.arguments(|callee| component.binary_search(&callee).is_ok())
 }
 
 impl Finder<'_, '_> {
@@ -113,6 +111,7 @@ impl Finder<'_, '_> {
     fn descents(&mut self) {
         let mut descended: BTreeMap<ValueId, (DataId, bool)> = BTreeMap::new();
         let mut traversed: FxHashSet<DataId> = FxHashSet::default();
+        let mut wholes: FxHashMap<ValueId, ValueId> = FxHashMap::default();
         for path in &self.procedure.paths {
             let arguments: Vec<ValueId> = recursive_calls(path, self.component).flatten().copied().collect();
             let mut reached: FxHashSet<ValueId> = occurrences(self.out, &arguments).into_keys().collect();
@@ -133,16 +132,23 @@ impl Finder<'_, '_> {
                 traversed.extend((count > 1).then_some(data));
                 picks.extend((!subtrees.iter().any(|subtree| used.contains(subtree))).then_some(*symbol));
                 used.insert(*symbol);
+                wholes.extend(fields.iter().map(|field| (*field, *symbol)));
             }
             self.seeds.picks.push(picks);
         }
-        for (symbol, (data, is_descended)) in descended {
+        for (&symbol, &(data, is_descended)) in &descended {
+            // A loop that looks into an element of a list that it replaces may be using the elements up.
+            let is_used_up =
+                wholes.get(&symbol).is_some_and(|whole| self.replaced.contains(whole) && !descended[whole].1);
+            let is_closure = self.out.types.closures_in(Leaf::Data(data)).is_some();
             let (types, counts) = (&self.out.types, self.out.types.main_sizes(Leaf::Data(data)));
             match (is_descended, types.has_height(data)) {
                 (true, true) if !traversed.contains(&data) => {
                     self.seed(symbol, vec![Size::Height], Need::Cost)
                 }
                 (true, _) => self.seed(symbol, counts, Need::Cost),
+                _ if is_closure => self.seed(symbol, counts, Need::Cost),
+                (false, false) if is_used_up => self.seed(symbol, counts, Need::Peak),
                 (false, false) => self.seed(symbol, counts, Need::Branch),
                 (false, true) => {}
             }
@@ -183,6 +189,22 @@ impl Finder<'_, '_> {
                 if decides && is_element { Need::Cost } else { Need::Branch },
             );
         }
+    }
+
+    /// What one round hands to another is never an operand, a field, or an argument of another procedure.
+    fn is_selector(&self) -> bool {
+        let is_recursive = |callee: ProcedureId| self.component.binary_search(&callee).is_ok();
+        let mut carried = self.replaced.clone();
+        carried.extend(self.procedure.calls().filter(|it| is_recursive(it.0)).flat_map(|it| it.1));
+        let is_built = |value: &ValueId| !matches!(self.out.values[*value], Value::Symbol(_));
+        let mut operands: Vec<ValueId> = Vec::new();
+        for path in &self.procedure.paths {
+            let handed = path.arguments(is_recursive).chain(path.results.as_deref());
+            operands.extend(handed.flatten().copied().filter(is_built));
+            operands.extend(path.arguments(|callee| !is_recursive(callee)).flatten());
+        }
+        self.procedure.callees().any(is_recursive)
+            && !occurrences(self.out, &operands).keys().any(|symbol| carried.contains(symbol))
     }
 
     fn seed(&mut self, value: ValueId, sizes: Vec<Size>, need: Need) {

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use recurra_ir::Span;
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::code::{LambdaId, Mentions, Module, Var};
 use crate::graph::components;
 
@@ -36,6 +39,7 @@ pub(super) fn analyse(module: &mut Module) {
             }
         }
     }
+    qualify_names(module);
     name_stages(module);
 }
 
@@ -56,6 +60,19 @@ fn find_captures(module: &mut Module, mentions: &[Mentions]) {
     }
     for (lambda, captures) in module.lambdas.iter_mut().zip(captures) {
         lambda.captures = captures.into_iter().collect();
+    }
+}
+
+/// Where several functions have one name, a local one is known by its definition too, as `filteri.aux` is.
+fn qualify_names(module: &mut Module) {
+    let mut places: FxHashMap<String, FxHashSet<Option<Span>>> = FxHashMap::default();
+    for lambda in &module.lambdas {
+        places.entry(lambda.name.clone()).or_default().insert(lambda.span);
+    }
+    for lambda in &mut module.lambdas {
+        if places[&lambda.name].len() > 1 && !lambda.name.starts_with(&*lambda.definition) {
+            lambda.name = format!("{}.{}", lambda.definition, lambda.name);
+        }
     }
 }
 

@@ -8,6 +8,8 @@ mod assumed;
 mod lambdas;
 mod terms;
 
+use std::rc::Rc;
+
 use recurra_ir::{BaseType, Span, deep};
 use recurra_pcfc_sizeorder::{BinderId, Body, NodeId, Program, Term, Type, TypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -24,6 +26,7 @@ pub(crate) fn lower(program: &Program) -> Module {
         (0..program.definitions.len()).map(|it| lowering.declare(it)).collect();
     for (definition, function) in program.definitions.iter().zip(functions) {
         lowering.owner.clone_from(&definition.interface.name);
+        lowering.definition = definition.interface.name.as_str().into();
         let ty = program[definition.binder].ty;
         let code = match (&definition.body, function) {
             (Body::Term(node), Some(function)) => {
@@ -78,6 +81,8 @@ struct Lowering<'a> {
     is_assumed: bool,
     /// The name of the function at hand.
     owner: String,
+    /// The name of the top-level definition at hand.
+    definition: Rc<str>,
     fuel: usize,
 }
 
@@ -129,6 +134,7 @@ impl<'a> Lowering<'a> {
             prefix: Vec::new(),
             is_assumed: false,
             owner: String::new(),
+            definition: Rc::default(),
             fuel: MAX_REREADING * program.nodes.len(),
         }
     }
@@ -160,6 +166,7 @@ impl<'a> Lowering<'a> {
             } else {
                 name.into()
             },
+            definition: self.definition.clone(),
             ty,
             span: None,
             captures: Vec::new(),

@@ -77,6 +77,11 @@ impl Types<'_> {
         Measure::Traversal(Traversal { combine: size.combine(), types })
     }
 
+    /// Whether the size is 0 for every value whose functions are all unknown ones.
+    pub(crate) fn is_zero_outside(&self, size: &Size, leaf: Leaf) -> bool {
+        leaf.data().is_some_and(|data| self.data[data].holds_functions) && is_zero(&self.measure(size, leaf))
+    }
+
     fn rules(&self, size: &Size, id: DataId, order: &[DataId]) -> Vec<Rule> {
         let data = &self.data[id];
         let rule = |(index, constructor): (usize, &Constructor)| {
@@ -106,4 +111,10 @@ fn path(constructor: &Constructor, leaf: usize) -> Vec<usize> {
     let mut paths = fields
         .flat_map(|(index, field)| field.leaves().into_iter().map(move |it| [vec![index], it.0].concat()));
     paths.nth(leaf).expect("a constructor's leaves are those of its fields")
+}
+
+fn is_zero(measure: &Measure) -> bool {
+    let Measure::Traversal(traversal) = measure else { return false };
+    let adds_nothing = |(_, part): &(_, Part)| !matches!(part, Part::Element(inner) if !is_zero(inner));
+    traversal.types.iter().flatten().all(|rule| rule.weight == 0 && rule.parts.iter().all(adds_nothing))
 }

@@ -102,10 +102,14 @@ impl Run<'_, '_> {
         let out = &self.specialiser.out;
         let is_equality = matches!(comparison, Comparison::Eq | Comparison::Ne);
         let swapped = [operands[1], operands[0]];
+        let guess = [true, false].map(|holds| Step::Guess(comparison, operands, holds));
         let steps = match (out.leaf(operands[0]), operands.map(|operand| &out.values[operand])) {
-            // `compare a b < 0` is `a < b`.
+            // `compare a b < 0` is `a < b`, unless a float may be involved.
             (_, [Value::Order(ordered), Value::Literal(Literal::Int(zero))]) if zero.0.is_zero() => {
-                return self.compare(comparison, *ordered, state);
+                if !matches!(out.leaf(ordered[0]), Leaf::Opaque | Leaf::Data(_)) {
+                    return self.compare(comparison, *ordered, state);
+                }
+                guess
             }
             (Leaf::Natural | Leaf::Integer | Leaf::Bool, _) => {
                 [comparison, comparison.negated()].map(|comparison| Step::Test(comparison, operands))
@@ -131,7 +135,7 @@ impl Run<'_, '_> {
                 let lengths = operands.map(|operand| self.specialiser.value(Value::Length(operand)));
                 [comparison, comparison.negated()].map(|comparison| Step::Test(comparison, lengths))
             }
-            _ => [Step::Guess, Step::Guess],
+            _ => guess,
         };
         self.either(&state, steps)
     }

@@ -11,7 +11,7 @@ use super::{Header, Key, PROCEDURE_WORK, Source, WORK_PER_NODE};
 use crate::code::{Code, CodeId, LambdaId};
 use crate::lower::signature;
 use crate::paths::{Constant, Step, Value, ValueId};
-use crate::types::{Kind, Leaf};
+use crate::types::Leaf;
 
 /// How many bodies may be copied into one another.
 const MAX_INLINING_DEPTH: usize = 24;
@@ -53,7 +53,7 @@ impl Run<'_, '_> {
                 self.apply(closure, arguments, state, copies, span)
             }
             Value::Symbol(Leaf::Data(data))
-                if let Kind::Closures(ty) = self.specialiser.out.types.data[data].kind
+                if let Some(ty) = self.specialiser.out.types.closures_in(Leaf::Data(data))
                     && let Some((_, result)) = signature(self.specialiser.program, ty) =>
             {
                 let caller = Some(self.procedure);

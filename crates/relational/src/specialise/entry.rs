@@ -46,6 +46,7 @@ impl Specialiser<'_> {
             arguments.push(self.parameter(shape, &names[position], &mut parameters));
             places.extend(shape.leaves().into_iter().map(|(path, _)| (position, path)));
         }
+        self.out.arguments.extend(&parameters);
         self.out.procedures[procedure].parameters = parameters;
         let text = self.texts(index).last().map(|lambda| self.module.lambdas[lambda].body);
         let size = self.module.nodes[text.unwrap_or(self.module.globals[index])].size;
@@ -71,8 +72,15 @@ impl Specialiser<'_> {
     }
 
     /// Enters the procedure that does the work, if the query's own only passes its arguments on to that.
+    /// Where they hold functions, the query's own knows more: that none of those is the program's.
     pub(super) fn shortcut(&self, entrance: Entrance) -> Entrance {
         let own = &self.out.procedures[entrance.procedure];
+        let holds_functions = |it: &ValueId| {
+            self.out.leaf(*it).data().is_some_and(|it| self.out.types.data[it].holds_functions)
+        };
+        if own.parameters.iter().any(holds_functions) {
+            return entrance;
+        }
         let [Path { steps, results: returned, .. }] = own.paths.as_slice() else { return entrance };
         let [Step::Call { callee, arguments, results, .. }] = steps.as_slice() else { return entrance };
         let positions: Option<Vec<usize>> =

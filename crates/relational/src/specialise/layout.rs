@@ -56,11 +56,13 @@ impl Specialiser<'_> {
     /// Adds the leaves of a value to `leaves`. A closure where the shape has a leaf becomes data.
     pub(super) fn flatten(&mut self, value: ValueId, shape: &Shape, leaves: &mut Vec<ValueId>) {
         let parts = self.out.values[value].parts();
-        match (shape, &self.out.values[value]) {
-            (Shape::Leaf(Leaf::Data(data)), Value::Closure(..) | Value::Unknown(..)) => {
+        match shape {
+            Shape::Leaf(leaf @ Leaf::Data(data))
+                if self.out.types.closures_in(*leaf).is_some() && self.out.leaf(value) != *leaf =>
+            {
                 leaves.push(deep(|| self.closure_as_data(value, *data)));
             }
-            (Shape::Leaf(_), _) => leaves.push(value),
+            Shape::Leaf(_) => leaves.push(value),
             _ if parts.len() == shape.parts().len() => {
                 for (part, shape) in parts.to_vec().into_iter().zip(shape.parts()) {
                     deep(|| self.flatten(part, shape, leaves));
@@ -71,8 +73,9 @@ impl Specialiser<'_> {
         }
     }
 
+    /// A closure as a value of this datatype. One that is a value of another datatype is wrapped.
     fn closure_as_data(&mut self, closure: ValueId, data: DataId) -> ValueId {
-        if let Some(done) = self.query.as_data.get(&closure) {
+        if let Some(done) = self.query.as_data.get(&(closure, data)) {
             return *done;
         }
         let shape = self.shape_of(closure, 1);
@@ -80,7 +83,7 @@ impl Specialiser<'_> {
         self.flatten(closure, &shape, &mut leaves);
         let constructor = self.closure_constructor(data, shape);
         let value = self.value(Value::Construct(data, constructor, leaves));
-        self.query.as_data.insert(closure, value);
+        self.query.as_data.insert((closure, data), value);
         value
     }
 

@@ -18,8 +18,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::{CodeId, Module, Var};
 use crate::graph::components;
+use crate::lower::signature;
 use crate::paths::{Procedure, ProcedureId, Specialised, Value, ValueId};
-use crate::types::{DataId, Leaf, Shape, Types};
+use crate::types::{DataId, Kind, Leaf, Shape, Types};
 pub(crate) use entry::Entrance;
 use run::Run;
 
@@ -32,6 +33,8 @@ const WORK_PER_NODE: usize = 200;
 const WORK_TO_START: usize = 200;
 /// How many of a procedure's callers are searched for a smaller copy of it.
 const MAX_ANCESTORS: usize = 32;
+/// How many procedures of one query may have a datatype of their own for the closures that they return.
+const MAX_OWN_TYPES: usize = 8;
 
 const TOO_LARGE: &str = "it has too many paths, or too many copies for the functions that are passed around";
 
@@ -60,7 +63,9 @@ struct Attempt {
     /// The top-level definitions whose values hold this attempt's closures.
     globals: FxHashSet<usize>,
     /// The closures that have become data.
-    as_data: FxHashMap<ValueId, ValueId>,
+    as_data: FxHashMap<(ValueId, DataId), ValueId>,
+    /// How many procedures have a datatype of their own for the closures that they return.
+    own_types: usize,
     fuel: usize,
 }
 
@@ -105,11 +110,10 @@ struct Header {
 
 impl<'a> Specialiser<'a> {
     pub(crate) fn new(program: &'a Program, module: &'a Module) -> Specialiser<'a> {
-        let (types, labels) = (Types::new(program), FxHashMap::default());
         Specialiser {
             program,
             module,
-            out: Specialised { types, values: Vec::new(), procedures: Vec::new(), labels },
+            out: Specialised::new(Types::new(program)),
             origins: Vec::new(),
             known: FxHashMap::default(),
             globals: FxHashMap::default(),
@@ -215,13 +219,32 @@ impl<'a> Specialiser<'a> {
             let name = variable.map_or("", |variable| &self.module.names[variable]);
             inputs.push((variable, self.parameter(shape, name, &mut parameters)));
         }
-        let result = self.out.types.shape(header.result);
+        let result = self.result_shape(&key, header.result);
         let is_private =
             self.out.types.holds_functions(header.result) || matches!(key.source, Source::Dispatch(_));
         self.origins.push(Origin { key, inputs, caller: header.caller, is_private });
         let (name, span) = (header.name, header.span);
         let procedure = Procedure { name, span, parameters, result, paths: Vec::new(), refusal: None };
         ProcedureId::push(&mut self.out.procedures, procedure)
+    }
+
+    /// Closures of one type share a datatype. But those that a closure builds around a function, as a Church numeral
+    /// does, get one for each kind of function, or each would seem to hold all the others.
+    fn result_shape(&mut self, key: &Key, ty: TypeId) -> Shape {
+        let types = &mut self.out.types;
+        let is_function = |shape: &Shape| match shape {
+            Shape::Leaf(leaf) => types.closures_in(*leaf).is_some(),
+            _ => !shape.functions().is_empty(),
+        };
+        if matches!(key.source, Source::Dispatch(_))
+            && key.inputs[1..].iter().any(is_function)
+            && signature(self.program, ty).is_some()
+            && self.query.own_types < MAX_OWN_TYPES
+        {
+            self.query.own_types += 1;
+            return Shape::Leaf(Leaf::Data(types.add(Kind::Closures(ty), true)));
+        }
+        types.shape(ty)
     }
 
     /// Code that calls itself with a closure around the one that it was given would have copies without end.
@@ -237,7 +260,7 @@ impl<'a> Specialiser<'a> {
     }
 
     fn value(&mut self, value: Value) -> ValueId {
-        ValueId::push(&mut self.out.values, value)
+        self.out.value(value)
     }
 
     fn symbols(&mut self, leaves: impl IntoIterator<Item = Leaf>) -> Vec<ValueId> {

@@ -10,6 +10,8 @@ use super::linear::{Linear, Operation};
 
 /// The largest shift that is followed. Integers have 63 bits.
 const MAX_SHIFT: usize = 62;
+/// The most characters in the notation of an integer or a float, as in `-4611686018427387904`.
+const MAX_NUMERAL_LENGTH: usize = 20;
 
 /// Whether the size of the result depends on those of the operands in a way that is followed.
 pub(crate) fn is_modelled(prim: Prim) -> bool {
@@ -58,6 +60,7 @@ impl Writer<'_, '_> {
                 let length = self.monus(operand(2), Linear::default());
                 self.at_most(vec![a, length])
             }
+            Prim::StringOfInt | Prim::StringOfFloat => self.at_most(vec![Linear::number(MAX_NUMERAL_LENGTH)]),
             Prim::CharCode => self.at_most(vec![Linear::number(u8::MAX)]),
             _ => return None,
         })

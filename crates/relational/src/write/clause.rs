@@ -67,7 +67,7 @@ impl Writer<'_, '_> {
                     charge = (charge.0 + self.size(*amount, &Size::Value), charge.1.or(*span))
                 }
                 Step::Test(comparison, operands) => self.test(*comparison, *operands),
-                Step::Guess => {}
+                Step::Guess(..) => {}
                 Step::Match { symbol, constructor, fields } => self.open(*symbol, *constructor, fields),
                 Step::Exclude { symbol, constructors } => self.exclude(*symbol, constructors),
                 Step::Choose { symbols, bound } => bound.iter().for_each(|bound| self.bound(symbols, *bound)),
@@ -78,7 +78,13 @@ impl Writer<'_, '_> {
                         .iter()
                         .map(|((at, size), _)| self.size(arguments[*at], size))
                         .collect();
-                    let results = results.as_ref().map(|symbols| self.receive(symbols, &callee));
+                    let results = results.as_ref().map(|symbols| {
+                        let locals = self.receive(symbols, &callee);
+                        if callee.procedure != own.procedure {
+                            symbols.iter().for_each(|symbol| self.bound_height(*symbol));
+                        }
+                        locals
+                    });
                     charges.push(std::mem::take(&mut charge));
                     calls.push((Call { callee: callee.function, arguments, results }, *span));
                 }
@@ -108,6 +114,17 @@ impl Writer<'_, '_> {
             self.record(symbols[*position], size, local);
         }
         (first..self.facts.locals.len()).collect()
+    }
+
+    /// A tree is no higher than it has nodes. A callee cannot show that, since it knows it of none of its arguments.
+    fn bound_height(&mut self, tree: ValueId) {
+        let Some(height) = self.recorded(tree, &Size::Height) else { return };
+        let counts = self.out.types.main_sizes(self.out.leaf(tree));
+        if let Some(nodes) =
+            counts.iter().try_fold(Linear::default(), |sum, it| Some(sum + self.recorded(tree, it)?))
+        {
+            self.facts.assume(height, Comparison::Le, nodes);
+        }
     }
 
     /// A test is a guard if all that it looks at has a size in demand, and otherwise a free choice.
@@ -202,6 +219,7 @@ impl Writer<'_, '_> {
                 let value = self.size(value, &Size::Value);
                 self.monus(value, Linear::default())
             }
+            Value::Symbol(_) if out.is_absent(value, size) => Linear::default(),
             Value::Literal(Literal::Nat(number)) => Linear::number(number.0.clone()),
             Value::Literal(Literal::Int(number)) => Linear::number(number.0.clone()),
             Value::Literal(Literal::Bool(truth)) => Linear::number(*truth),

@@ -10,13 +10,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::linear::{Factor, Linear, Operation, Variable};
 use super::range::Range;
-use super::{Clause, Function, FunctionId, Functions};
+use super::{Clause, Function, FunctionId, Functions, Signature};
 use crate::graph::components;
 use crate::paths::Constant;
 use crate::size::Size;
 
 /// The system of all that the roots call, and the name of each root in it.
-pub(crate) fn system(program: &Program, written: &Functions, roots: &[FunctionId]) -> (System, Vec<String>) {
+pub(crate) fn system(program: &Program, written: &Functions, roots: &[Signature]) -> (System, Vec<String>) {
+    let roots: Vec<FunctionId> = roots.iter().map(|root| root.function).collect();
     let callees = |index: usize| {
         written.functions[index].clauses.iter().flat_map(|it| &it.calls).map(|call| call.callee.0).collect()
     };
@@ -49,6 +50,13 @@ fn declare(program: &Program, constant: &Constant) -> recurrence::Variable {
     recurrence::Variable { name, sort: Sort::Natural, meaning }
 }
 
+/// Whether a name from the source can stand in a formula without being taken for something else.
+fn is_word(name: &str) -> bool {
+    name.starts_with(char::is_alphabetic)
+        && name.chars().all(|it| it.is_alphanumeric() || it == '_')
+        && !["max", "min", "sum", "log", "log2", "lg", "ln", "sqrt", "ceil", "floor", "inf"].contains(&name)
+}
+
 struct Emitter<'e, 'a> {
     program: &'e Program,
     written: &'e Functions<'e, 'a>,
@@ -78,14 +86,9 @@ impl Emitter<'_, '_> {
         let (out, function) = (self.written.out, &self.written.functions[id]);
         let procedure = &out.procedures[function.procedure];
         let mut scope = self.parameters(function);
-        let leaves = procedure.result.leaves();
-        let results = function.results.iter().map(|(position, size)| {
-            let (path, leaf) = &leaves[*position];
-            let subject =
-                path.iter().fold("the result".to_owned(), |whole, it| format!("part {} of {whole}", it + 1));
-            let (sort, meaning) = (out.types.sort(size, *leaf), out.types.describe(size, *leaf, &subject));
-            recurrence::Variable { name: scope.name("ruv"), sort, meaning }
-        });
+        let results = function.result_meanings(out).into_iter();
+        let results =
+            results.map(|(sort, meaning)| recurrence::Variable { name: scope.name("ruvxyz"), sort, meaning });
         let results = results.collect();
         let clauses = function.clauses.iter().map(|clause| self.clause(clause, scope.clone())).collect();
         let definition = match &procedure.refusal {
@@ -104,15 +107,17 @@ impl Emitter<'_, '_> {
             parameters: Vec::new(),
             locals: Vec::new(),
         };
-        for (position, size) in &function.parameters {
-            let symbol = out.procedures[function.procedure].parameters[*position];
-            let (leaf, label) = (out.leaf(symbol), &out.labels[&symbol]);
-            let is_word = label.starts_with(char::is_alphabetic)
-                && label.chars().all(|it| it.is_alphanumeric() || it == '_');
-            let keeps_name = *size == Size::Value && is_word && scope.taken.insert(label.clone());
-            let name = if keeps_name { label.clone() } else { String::new() };
-            let (sort, meaning) = (out.types.sort(size, leaf), out.types.describe(size, leaf, label));
-            scope.parameters.push(recurrence::Variable { name, sort, meaning });
+        for ((position, size), (sort, meaning)) in
+            function.parameters.iter().zip(function.parameter_meanings(out))
+        {
+            let label = out.labels.get(&out.procedures[function.procedure].parameters[*position]);
+            let name =
+                label.filter(|it| *size == Size::Value && is_word(it) && scope.taken.insert((*it).clone()));
+            scope.parameters.push(recurrence::Variable {
+                name: name.cloned().unwrap_or_default(),
+                sort,
+                meaning,
+            });
         }
         for (index, (_, size)) in function.parameters.iter().enumerate() {
             if scope.parameters[index].name.is_empty() {

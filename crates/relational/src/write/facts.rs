@@ -1,6 +1,7 @@
 //! The guard of a clause, and the little reasoning that prunes and tidies clauses. The solver does the rest.
 
 use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
 
 use dashu_base::{DivEuclid, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
@@ -10,7 +11,7 @@ use recurra_recurrence::Sort;
 use super::linear::{Factor, Linear, Operation, Variable};
 use super::range::Range;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub(super) struct Facts {
     pub(super) parameters: Vec<Sort>,
     pub(super) locals: Vec<Sort>,
@@ -18,6 +19,12 @@ pub(super) struct Facts {
     pub(super) ranges: BTreeMap<Linear, Range>,
     /// Whether the facts contradict one another.
     pub(super) is_absurd: bool,
+}
+
+impl Hash for Facts {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.ranges.hash(hasher);
+    }
 }
 
 impl Facts {
@@ -40,6 +47,11 @@ impl Facts {
         if !range.includes(&known) {
             let range = range.intersection(&known);
             self.is_absurd |= range.is_empty();
+            if let Some(Factor::Operation(Operation::Monus, operands)) = sum.as_factor() {
+                // Where `max(a - b, 0)` may be 0, `a - b` may be anything below.
+                let low = range.low.filter(|low| !low.is_zero());
+                return self.confine(&(operands[0].clone() - operands[1].clone()), &Range { low, ..range });
+            }
             self.ranges.insert(sum, range);
         }
     }

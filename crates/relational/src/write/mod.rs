@@ -15,11 +15,12 @@ mod simplify;
 use std::rc::Rc;
 
 use recurra_ir::{Span, deep};
+use recurra_recurrence::Sort;
 use rustc_hash::FxHashMap;
 
 use crate::demand::{self, Contents, Demands, Need, Slot, Slots};
 use crate::graph::components;
-use crate::paths::{ProcedureId, Specialised, ValueId};
+use crate::paths::{Procedure, ProcedureId, Specialised, ValueId};
 use crate::table::id;
 pub(crate) use arithmetic::is_modelled;
 pub(crate) use emit::system;
@@ -30,15 +31,15 @@ id!(/** A function over sizes. */ FunctionId => Function);
 
 /// A procedure over sizes.
 pub(crate) struct Function {
-    pub(crate) procedure: ProcedureId,
-    pub(crate) parameters: Vec<Slot>,
+    procedure: ProcedureId,
+    parameters: Vec<Slot>,
     results: Vec<Slot>,
     clauses: Vec<Clause>,
 }
 
 /// A path over sizes. Each fact is assumed as soon as the calls have set its variables. That is sound even for a run
 /// that stops before the test: the paths leave no case out, so some clause has both its steps and its values.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 struct Clause {
     facts: Facts,
     /// What is paid before each call, and after the last.
@@ -60,11 +61,23 @@ struct Call {
 
 /// What a caller needs to know of a function.
 #[derive(Clone)]
-struct Signature {
-    function: FunctionId,
+pub(crate) struct Signature {
+    pub(crate) function: FunctionId,
     procedure: ProcedureId,
-    parameters: Slots,
-    results: Slots,
+    pub(crate) parameters: Slots,
+    pub(crate) results: Slots,
+}
+
+/// All that the system shows of a function. Copies of one function for several types often agree in it.
+#[derive(PartialEq, Eq, Hash)]
+struct Text {
+    name: String,
+    span: Option<Span>,
+    refusal: Option<String>,
+    /// What each parameter and then each result means, and whether it is a natural.
+    variables: Vec<(String, bool)>,
+    /// The clauses, with the members of the function's own component numbered down from the last position there is.
+    clauses: Vec<Clause>,
 }
 
 /// Procedures that are recursive together, in order.
@@ -82,11 +95,11 @@ pub(crate) struct Functions<'f, 'a> {
     out: &'f Specialised<'a>,
     contents: Rc<Contents>,
     components: FxHashMap<ProcedureId, Component>,
-    pub(crate) functions: Vec<Function>,
+    functions: Vec<Function>,
     /// The signatures of the members of a component, by its first member.
     written: FxHashMap<(ProcedureId, Wanted), Rc<[Signature]>>,
-    /// The first function of each component that has been written, by the sizes that its members take and return.
-    by_sizes: FxHashMap<Vec<(ProcedureId, Vec<Slot>, Vec<Slot>)>, FunctionId>,
+    /// The first function of each component that has been written, by the texts of its members.
+    by_text: FxHashMap<Vec<Text>, FunctionId>,
 }
 
 impl<'f, 'a> Functions<'f, 'a> {
@@ -114,20 +127,20 @@ impl<'f, 'a> Functions<'f, 'a> {
                 members.iter().map(|member| (*member, Component { members: members.clone(), depth })),
             );
         }
-        let (written, by_sizes) = Default::default();
+        let (written, by_text) = Default::default();
         Functions {
             out,
             contents: contents.into(),
             components: found,
             functions: Vec::new(),
             written,
-            by_sizes,
+            by_text,
         }
     }
 
     /// The function for a procedure that returns only its main sizes.
-    pub(crate) fn function(&mut self, procedure: ProcedureId) -> FunctionId {
-        self.signature(procedure, Vec::new()).function
+    pub(crate) fn function(&mut self, procedure: ProcedureId) -> Signature {
+        self.signature(procedure, Vec::new())
     }
 
     fn signature(&mut self, procedure: ProcedureId, extra: Slots) -> Signature {
@@ -156,7 +169,7 @@ impl<'f, 'a> Functions<'f, 'a> {
         let signature = |(index, (member, demands)): (usize, (&ProcedureId, &Demands))| Signature {
             function: FunctionId(first + index),
             procedure: *member,
-            parameters: demands.parameters(&out.procedures[*member].parameters),
+            parameters: demands.parameters(out, *member),
             results: demands.results(),
         };
         let mut signatures: Vec<Signature> =
@@ -168,16 +181,17 @@ impl<'f, 'a> Functions<'f, 'a> {
             .collect();
         merge::tidy(&mut functions, first);
 
-        let sizes =
-            functions.iter().map(|it| (it.procedure, it.parameters.clone(), it.results.clone())).collect();
-        let start = *self.by_sizes.entry(sizes).or_insert(FunctionId(first));
+        let texts = functions.iter().map(|function| function.text(out, first)).collect();
+        let start = *self.by_text.entry(texts).or_insert(FunctionId(first));
         for (index, (signature, function)) in signatures.iter_mut().zip(functions).enumerate() {
             signature.function = FunctionId(start.0 + index);
             signature.parameters.retain(|(slot, _)| function.parameters.contains(slot));
-            for (_, need) in
-                signature.parameters.iter_mut().filter(|(_, need)| *need == Need::Cost && *depth > 1)
-            {
-                *need = Need::Nested;
+            for (_, need) in &mut signature.parameters {
+                *need = match *need {
+                    Need::Cost if *depth > 1 => Need::Nested,
+                    Need::Peak => Need::Cost,
+                    other => other,
+                };
             }
             if start.0 == first {
                 FunctionId::push(&mut self.functions, function);
@@ -202,5 +216,41 @@ impl<'f, 'a> Functions<'f, 'a> {
             results: slots(&own.results),
             clauses,
         }
+    }
+}
+
+impl Function {
+    /// The sort and the meaning of each parameter.
+    fn parameter_meanings(&self, out: &Specialised) -> Vec<(Sort, String)> {
+        let symbols = &out.procedures[self.procedure].parameters;
+        let describe = |(at, size): &Slot| {
+            (out.types.sort(size, out.leaf(symbols[*at])), out.meaning(symbols[*at], size))
+        };
+        self.parameters.iter().map(describe).collect()
+    }
+
+    /// The sort and the meaning of each result.
+    fn result_meanings(&self, out: &Specialised) -> Vec<(Sort, String)> {
+        let leaves = out.procedures[self.procedure].result.leaves();
+        let describe = |(position, size): &Slot| {
+            let (path, leaf) = &leaves[*position];
+            let subject =
+                path.iter().fold("the result".to_owned(), |whole, it| format!("part {} of {whole}", it + 1));
+            (out.types.sort(size, *leaf), out.types.describe(size, *leaf, &subject))
+        };
+        self.results.iter().map(describe).collect()
+    }
+
+    /// The text of a function whose component starts at the position `first`.
+    fn text(&self, out: &Specialised, first: usize) -> Text {
+        let Procedure { name, span, refusal, .. } = &out.procedures[self.procedure];
+        let variables = self.parameter_meanings(out).into_iter().chain(self.result_meanings(out));
+        let variables = variables.map(|(sort, meaning)| (meaning, sort == Sort::Natural)).collect();
+        let mut clauses = self.clauses.clone();
+        for call in clauses.iter_mut().flat_map(|clause| &mut clause.calls).filter(|it| it.callee.0 >= first)
+        {
+            call.callee.0 = usize::MAX - (call.callee.0 - first);
+        }
+        Text { name: name.clone(), span: *span, refusal: refusal.clone(), variables, clauses }
     }
 }

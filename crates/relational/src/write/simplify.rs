@@ -1,14 +1,19 @@
 //! Fewer locals in a clause. Each rewriting keeps every run that the clause had.
 
+use std::collections::BTreeMap;
+
 use dashu_int::IBig;
 use recurra_recurrence::Sort;
 
 use super::Clause;
+use super::facts::Facts;
 use super::linear::{Factor, Linear, Variable};
 use super::range::Range;
 
 /// How many locals are eliminated from one clause, which bounds the work on a very long one.
 const MAX_ELIMINATIONS: usize = 100;
+/// The most facts of a clause that are compared in pairs.
+const MAX_COMPARED_FACTS: usize = 16;
 
 /// Where a local occurs.
 #[derive(Clone, Default)]
@@ -28,6 +33,7 @@ impl Clause {
                 break;
             }
         }
+        self.drop_weaker_facts();
         self.renumber();
     }
 
@@ -110,6 +116,29 @@ impl Clause {
         self.facts.ranges.len() < before
     }
 
+    /// Drops an inequality about free locals where another fact says more, as `a + b = n` does beside `a <= n`.
+    fn drop_weaker_facts(&mut self) {
+        if self.facts.ranges.len() > MAX_COMPARED_FACTS {
+            return;
+        }
+        let usage = self.usage();
+        let is_free = |sum: &Linear| sum.locals().iter().all(|local| usage[*local].set_by == 0);
+        let by_sorts = Facts { ranges: BTreeMap::new(), ..self.facts.clone() };
+        for (sum, range) in self.facts.ranges.clone() {
+            let follows = |wanted: &Linear| {
+                let others = self.facts.ranges.iter().filter(|(other, _)| **other != sum && is_free(other));
+                let mut known = others.flat_map(|(other, range)| naturals(other, range));
+                known.any(|known| by_sorts.is_natural(&(wanted.clone() - known)))
+            };
+            if !sum.locals().is_empty()
+                && range.except.is_empty()
+                && naturals(&sum, &range).all(|it| follows(&it))
+            {
+                self.facts.ranges.remove(&sum);
+            }
+        }
+    }
+
     fn usage(&self) -> Vec<Usage> {
         let mut usage = vec![Usage::default(); self.facts.locals.len()];
         for (index, call) in self.calls.iter().enumerate() {
@@ -173,4 +202,10 @@ enum Elimination {
     Replace { local: usize, value: Linear },
     /// The local occurs in one fact, about this sum, and nowhere else.
     Project { local: usize, sum: Linear, coefficient: IBig },
+}
+
+/// The expressions that are not negative when the sum is in the range.
+fn naturals(sum: &Linear, range: &Range) -> impl Iterator<Item = Linear> {
+    let above = range.low.clone().map(|low| sum.clone() - Linear::number(low));
+    above.into_iter().chain(range.high.clone().map(|high| Linear::number(high) - sum.clone()))
 }

@@ -277,6 +277,7 @@ impl<'a> Assembly<'a> {
             sizes,
             overhead: Nat(Nat::from(program.application_cost).0 * call.arguments),
             results: size.map(|size| (names[size].clone(), phrase.to_owned())).into_iter().collect(),
+            result_measures: Vec::new(),
         }
     }
 

@@ -1,0 +1,54 @@
+(* Corners of the model: signs, rounding, strings, handlers, records and closures that recursion builds. *)
+let rec count n = if n <= 0 then [] else n :: count (n - 1)
+let quotient a b = count (a / b + 6)
+let remainder a b = count (a mod b + 3)
+let shifts a = (count (a asr 1 + 3), count (abs a lsr 1), count (a lsl 1))
+let masks a b = (count (a land 3), count (abs a land abs b))
+let product a b = count (a * b)
+let order a b = count (compare a b + 1)
+let clamp a b = count (min (max a 0) b)
+let rec towards_zero n = if n = 0 then [] else n :: towards_zero (n / 2)
+
+let rec letters s = if s = "" then [] else s.[0] :: letters (String.sub s 1 (String.length s - 1))
+let padded s n = letters (s ^ String.make (max n 0) ' ' ^ string_of_int n)
+
+exception Found of int
+let rec search xs = match xs with [] -> [] | x :: rest -> if x > 2 then raise (Found x) else x :: search rest
+let recover xs = try search xs with Found n -> count n
+let rec retry xs = match xs with [] -> raise Not_found | x :: rest -> (try x :: retry rest with Not_found -> count x)
+let first_or xs ys = match List.hd xs with x -> x :: ys | exception Failure _ -> ys @ ys
+let nested xs = try (try search xs with Not_found -> []) with Found _ -> xs @ xs
+
+type queue = { front : int list; back : int list; size : int }
+let push x q = { q with back = x :: q.back; size = q.size + 1 }
+let contents q = q.front @ List.rev q.back
+let fill xs = contents (List.fold_left (fun q x -> push x q) { front = []; back = []; size = 0 } xs)
+let by_size q = count q.size
+let present xs = List.filter_map (fun x -> x) xs
+let spread xs = List.concat_map (function Some n -> count n | None -> [ 0 ]) xs
+let sides xs = List.concat_map (function Ok l -> l | Error n -> count n) xs
+
+let greatest xs = count (List.fold_left max 0 xs)
+let total xs = count (List.fold_left ( + ) 0 xs)
+let widest rows = count (List.fold_left (fun w row -> max w (List.length row)) 0 rows)
+
+let three_ways p xs = (List.filter (fun x -> x < p) xs, List.filter (( = ) p) xs, List.filter (fun x -> p < x) xs)
+let overlapping p xs = (List.filter (fun x -> x <= p) xs, List.filter (fun x -> not (x < p)) xs)
+let two_limits p q xs = (List.filter (fun x -> x < p) xs, List.filter (fun x -> x >= q) xs)
+let numerals xs = (List.filter (fun x -> x < 3) xs, List.filter (fun x -> x > 1) xs, List.filter (fun x -> x = 2) xs)
+let parities xs = (List.filter (fun x -> x mod 2 = 0) xs, List.filter (fun x -> x mod 2 <> 1) xs)
+let with_nan xs =
+  let ys = List.map (fun x -> x /. x) (0. :: xs) in
+  (List.filter (fun y -> not (y < 1.)) ys, List.filter (fun y -> not (y >= 1.)) ys)
+let ordered_nan xs =
+  let ys = List.map (fun x -> x /. x) (0. :: xs) in
+  (List.filter (fun y -> compare y 1. < 0) ys, List.filter (fun y -> not (y < 1.)) ys)
+let rec above limit xs = match xs with [] -> [] | x :: rest -> if x > limit then x :: above x rest else above limit rest
+let moving_limit p xs = (above p xs, List.filter (fun x -> not (x <= p)) xs)
+
+let rec repeat n f = if n <= 0 then fun x -> x else let g = repeat (n - 1) f in fun x -> f (g x)
+let grow n xs = repeat n (fun ys -> 0 :: ys) xs
+let rec copy xs k = match xs with [] -> k [] | x :: rest -> copy rest (fun ys -> k (x :: ys))
+let twice_over xs = copy xs (fun ys -> copy ys (fun zs -> ys @ zs))
+let chosen flag xs = (if flag then List.rev else fun ys -> ys @ ys) xs
+let stages xs ys = List.fold_left (fun zs f -> f zs) ys (List.map (fun x zs -> if x > 1 then x :: zs else zs) xs)
