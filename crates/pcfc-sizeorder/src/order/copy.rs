@@ -9,7 +9,7 @@ use super::terms::{children, with_children};
 use crate::{BinderId, Builder, Node, NodeId, Program, Term};
 
 /// The most nodes of a term that is written out in full for a search.
-const MAX_WRITTEN: usize = 200_000;
+pub(super) const MAX_WRITTEN: usize = 100_000;
 
 /// The two sides of a judgement, written so that a model can evaluate them: no binder hides another.
 #[derive(Clone, Debug)]
@@ -26,7 +26,10 @@ pub struct Sides {
 impl Sides {
     /// Writes out two terms of a valid program, unless sharing makes one too large for that.
     pub fn new(program: &Program, terms: [NodeId; 2]) -> Option<Sides> {
-        if !terms.iter().all(|term| term.index() < program.nodes.len() && is_small(program, *term)) {
+        if !terms
+            .iter()
+            .all(|term| term.index() < program.nodes.len() && written_size(program, *term).is_some())
+        {
             return None;
         }
         let mut out = Builder::extend(program.clone());
@@ -72,12 +75,12 @@ pub(crate) fn copy(
     out.add_at(with_children(&term, parts), span)
 }
 
-/// Whether a term has few enough nodes when its shared parts are written out.
-pub(super) fn is_small(program: &Program, root: NodeId) -> bool {
+/// The nodes of a term when its shared parts are written out, unless they are too many.
+pub(super) fn written_size(program: &Program, root: NodeId) -> Option<usize> {
     let mut pending = vec![root];
-    for _ in 0..MAX_WRITTEN {
-        let Some(node) = pending.pop() else { return true };
+    for size in 0..MAX_WRITTEN {
+        let Some(node) = pending.pop() else { return Some(size) };
         program[node].term.for_each_child(|child, _| pending.push(child));
     }
-    false
+    None
 }

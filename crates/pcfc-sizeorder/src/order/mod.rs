@@ -117,7 +117,7 @@ impl fmt::Display for Derivation {
             return writeln!(formatter, "{error}");
         }
         let show = |node: NodeId| {
-            if node.index() < self.terms.nodes.len() && copy::is_small(&self.terms, node) {
+            if node.index() < self.terms.nodes.len() && copy::written_size(&self.terms, node).is_some() {
                 self.terms.show(node).split_whitespace().collect::<Vec<_>>().join(" ")
             } else {
                 format!("[node {}]", node.0)

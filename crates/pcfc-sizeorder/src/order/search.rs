@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::axioms::{axiom, branches, constant, summands};
 use super::check::monotone;
-use super::copy::{copy, is_small};
+use super::copy::{MAX_WRITTEN, copy, written_size};
 use super::proofs::{Proof, Proofs};
 use super::terms::{children, form, is_infinity, with_children};
 use super::{Derivation, Relation, Rule};
@@ -58,7 +58,7 @@ const TACTICS: [Tactic; 8] = [
 
 impl Search {
     fn below(&mut self, left: NodeId, right: NodeId) -> Option<usize> {
-        self.goals = self.goals.checked_sub(1)?;
+        self.goals = self.goals.checked_sub(1).filter(|_| self.proofs.terms.spend(1).is_ok())?;
         let steps = self.proofs.steps.len();
         TACTICS.iter().find_map(|tactic| {
             let found = deep(|| tactic(self, left, right));
@@ -89,7 +89,8 @@ impl Search {
     fn normal_form(&mut self, mut node: NodeId) -> (NodeId, Proof) {
         let mut proof = None;
         for _ in 0..MAX_ROUNDS {
-            if !is_small(&self.proofs.terms, node) {
+            let size = written_size(&self.proofs.terms, node);
+            if self.proofs.terms.spend(size.unwrap_or(MAX_WRITTEN)).is_err() || size.is_none() {
                 break;
             }
             let written = copy(&mut self.proofs.terms.builder, None, node, &mut FxHashMap::default());
