@@ -62,6 +62,7 @@ impl Machine<'_, '_> {
                 let parts = owes.then(|| self.shape_of_number(owed)).into_iter().collect();
                 self.combine(Kind::Unknown(name, ty), parts)
             }
+            Value::Summary(ty, rows) => self.shape_of_summary(ty, &rows),
         });
         self.shapes.insert(handle, filled.clone());
         filled
@@ -77,6 +78,8 @@ impl Machine<'_, '_> {
         let value = match shape.kind {
             Kind::Number => return self.ready(Value::Number(numbers[0])),
             Kind::Sizeless => return self.int(0),
+            Kind::One => return self.int(1),
+            Kind::Summary(ty) => self.summary_of_parts(ty, &parts),
             Kind::Tuple => return self.ready(Value::Tuple(parts.into())),
             Kind::Code(code) => {
                 let frame = self.scopes.enter(Frame::ROOT);
@@ -119,7 +122,7 @@ impl Machine<'_, '_> {
         })
     }
 
-    fn shape_of_number(&mut self, number: Num) -> Filled {
+    pub fn shape_of_number(&mut self, number: Num) -> Filled {
         (self.table.shapes.intern(Shape { kind: Kind::Number, parts: Vec::new() }), vec![number])
     }
 
@@ -134,7 +137,7 @@ impl Machine<'_, '_> {
     }
 
     /// A number that code captures along several paths is taken out once.
-    fn combine(&mut self, kind: Kind, parts: Vec<Filled>) -> Filled {
+    pub fn combine(&mut self, kind: Kind, parts: Vec<Filled>) -> Filled {
         let (mut numbers, mut positions) = (Vec::new(), FxHashMap::default());
         let mut place = |number: Num| {
             let fresh = numbers.len();
@@ -150,7 +153,7 @@ impl Machine<'_, '_> {
     }
 
     /// Enters the named code at the head of a call, and gives it what was waiting.
-    fn enter(&mut self, call: Handle) -> Handle {
+    pub fn enter(&mut self, call: Handle) -> Handle {
         deep(|| match self.force(call) {
             (_, Value::Waiting(subject, ty, by, _)) => {
                 let subject = self.enter(subject);
@@ -188,7 +191,7 @@ impl Machine<'_, '_> {
     }
 
     /// Why a call cannot be entered. An assumption only bounds a size, which an exact reading cannot use.
-    fn unreadable(&mut self, code: Code, call: &Shape) -> Option<Handle> {
+    pub fn unreadable(&mut self, code: Code, call: &Shape) -> Option<Handle> {
         let Code::Definition(position) = code else { return None };
         let program = self.table.program;
         let (definition, name) = (&program.definitions[position], self.table.name(code));

@@ -6,6 +6,7 @@ use recurra_pcfc_sizeorder::{Binder, NodeId, Program, Term, Type, TypeId};
 use super::entry::Call;
 use super::shape::{Code, Kind, ShapeId};
 use super::specialise::{Role, Specialiser};
+use super::summary::outputs;
 
 /// How many nodes are searched for the names of a function's parameters.
 const MAX_SEARCH: usize = 400;
@@ -42,6 +43,20 @@ impl Label {
             _ => format!("value of {name}"),
         };
         Label { is_cost: *ty == Type::Cost, meaning }
+    }
+
+    /// A coefficient in the summary of the function `name`: the constant at 0, and then the factors.
+    fn of_coefficient(name: &str, is_cost: bool, position: usize) -> Label {
+        let what = if is_cost {
+            format!("the cost of a call of {name}")
+        } else {
+            format!("the size that {name} returns")
+        };
+        let meaning = match position {
+            0 => format!("fixed part of {what}"),
+            _ => format!("factor of number {position} of the arguments in {what}"),
+        };
+        Label { is_cost, meaning }
     }
 }
 
@@ -180,6 +195,14 @@ impl Labels {
                         component_name(name, index, types.len())
                     };
                     self.value(table, *part, &among(positions, own), (&name, types[index]), nesting + 1);
+                }
+            }
+            (Kind::Summary(ty), _) => {
+                let labels = outputs(program, ty).into_iter().flatten().flat_map(|output| {
+                    (0..=output.inputs).map(move |input| Label::of_coefficient(name, output.is_cost, input))
+                });
+                for (label, (_, own)) in labels.zip(&shape.parts) {
+                    own.iter().for_each(|at| self.parameters[positions[*at]] = Some(label.clone()));
                 }
             }
             (Kind::Code(code), _) => self.code(table, code, &shape.parts, positions, nesting + 1),

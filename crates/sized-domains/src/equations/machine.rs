@@ -10,8 +10,9 @@ use recurra_pcfc_sizeorder::{BinderId, NodeId, Term, Type, TypeId};
 use rustc_hash::FxHashMap;
 
 use super::number::{Form, Num};
-use super::shape::{Code, ShapeId};
+use super::shape::{Code, ShapeId, Weight};
 use super::specialise::Specialiser;
+use super::summary::Row;
 use crate::scopes::{Frame, Scopes};
 
 /// The steps that one body may take, beyond [`STEPS_PER_NODE`] for each node of the program.
@@ -25,6 +26,8 @@ pub(super) struct Machine<'s, 'a> {
     pub scopes: Scopes<Handle>,
     /// The shapes of values, with their numbers.
     pub shapes: FxHashMap<Handle, (ShapeId, Vec<Num>)>,
+    /// The calls that are being worked out in place, for a summary.
+    pub entered: Vec<(Code, Weight)>,
     cells: Vec<Cell>,
     interned: FxHashMap<Value, Handle>,
     results: FxHashMap<(Handle, Elimination), Handle>,
@@ -59,6 +62,8 @@ pub(super) enum Value {
     Join(Handle, Handle),
     /// An unknown function of this type, and the cost of the arguments that it has had.
     Unknown(usize, TypeId, Num),
+    /// A function of this type, by a row of coefficients for each number that it gives.
+    Summary(TypeId, Rc<[Row]>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,6 +85,7 @@ impl<'s, 'a> Machine<'s, 'a> {
             owner: (function, home),
             scopes: Scopes::default(),
             shapes: FxHashMap::default(),
+            entered: Vec::new(),
             cells: Vec::new(),
             interned: FxHashMap::default(),
             results: FxHashMap::default(),
@@ -140,8 +146,10 @@ impl<'s, 'a> Machine<'s, 'a> {
             Value::Waiting(.., span) => span,
             _ => None,
         };
-        let (shape, arguments) = self.shape_of_value(handle);
-        self.table.call(self.owner, shape, arguments, span)
+        let call = self.with_summaries(handle).0;
+        let (shape, arguments) = self.shape_of_value(call);
+        self.look_through(call, shape, &arguments)
+            .unwrap_or_else(|| self.table.call(self.owner, shape, arguments, span))
     }
 
     /// Applies or projects a value of type `ty`.
@@ -176,6 +184,9 @@ impl<'s, 'a> Machine<'s, 'a> {
             }
             (Value::Unknown(name, _, owed), Elimination::Apply(argument)) => {
                 self.apply_unknown(name, ty, owed, argument, span)
+            }
+            (Value::Summary(_, rows), Elimination::Apply(argument)) => {
+                self.apply_summary(&rows, ty, argument)
             }
             _ => subject,
         });

@@ -26,6 +26,8 @@ pub(super) enum Form {
     Parameter(usize),
     /// A constant of the system.
     Constant(usize),
+    /// A number in the argument of a function that is being summarised. It never reaches an equation.
+    Probe(usize),
     Infinity,
     /// Something that the equations cannot say.
     Stuck(Rc<Obstacle>),
@@ -60,13 +62,16 @@ pub(super) struct Written {
     pub size: u32,
     pub depth: u32,
     pub has_call: bool,
+    pub has_probe: bool,
 }
 
 impl Form {
     pub fn children(&self) -> Vec<Num> {
         match self {
             Form::Sum(sum) => sum.terms.iter().map(|(atom, _)| *atom).collect(),
-            Form::Parameter(_) | Form::Constant(_) | Form::Infinity | Form::Stuck(_) => Vec::new(),
+            Form::Parameter(_) | Form::Constant(_) | Form::Probe(_) | Form::Infinity | Form::Stuck(_) => {
+                Vec::new()
+            }
             Form::Product(a, b)
             | Form::Monus(a, b)
             | Form::Quotient(a, b)
@@ -83,7 +88,9 @@ impl Form {
                 constant: sum.constant.clone(),
                 terms: new.into_iter().zip(sum.terms.iter().map(|term| term.1.clone())).collect(),
             }),
-            Form::Parameter(_) | Form::Constant(_) | Form::Infinity | Form::Stuck(_) => self.clone(),
+            Form::Parameter(_) | Form::Constant(_) | Form::Probe(_) | Form::Infinity | Form::Stuck(_) => {
+                self.clone()
+            }
             Form::Product(..) => Form::Product(new[0], new[1]),
             Form::Monus(..) => Form::Monus(new[0], new[1]),
             Form::Quotient(..) => Form::Quotient(new[0], new[1]),
@@ -115,6 +122,11 @@ impl Numbers {
 
     pub fn stuck(&mut self, reason: String, span: Option<Span>) -> Num {
         self.intern(Form::Stuck(Rc::new(Obstacle { reason, span })))
+    }
+
+    /// A probe that is unlike any other.
+    pub fn probe(&mut self) -> Num {
+        self.intern(Form::Probe(self.entries.len()))
     }
 
     pub fn add(&mut self, left: Num, right: Num) -> Num {
@@ -218,12 +230,14 @@ impl Numbers {
         if let Some(num) = self.find(&form) {
             return num;
         }
-        let own = Written { size: 1, depth: 1, has_call: matches!(form, Form::Call(..)) };
+        let (has_call, has_probe) = (matches!(form, Form::Call(..)), matches!(form, Form::Probe(_)));
+        let own = Written { size: 1, depth: 1, has_call, has_probe };
         let written =
             form.children().iter().map(|child| self.written(*child)).fold(own, |all, child| Written {
                 size: all.size.saturating_add(child.size),
                 depth: all.depth.max(child.depth + 1),
                 has_call: all.has_call || child.has_call,
+                has_probe: all.has_probe || child.has_probe,
             });
         let (num, form) = (Num(self.entries.len() as u32), Rc::new(form));
         self.entries.push((form.clone(), written));

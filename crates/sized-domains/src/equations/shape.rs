@@ -32,8 +32,12 @@ pub(super) struct Shape {
 pub(super) enum Kind {
     /// One number.
     Number,
-    /// A value without a size.
+    /// A value without a size, or a factor of 0 in a summary.
     Sizeless,
+    /// A factor of 1 in a summary.
+    One,
+    /// A function of this type, with a part for each coefficient of its summary.
+    Summary(TypeId),
     Tuple,
     /// Code, with a part for each variable that it captures.
     Code(Code),
@@ -83,7 +87,7 @@ impl Shapes {
         if let Some(id) = self.find(&shape) {
             return id;
         }
-        let own = u64::from(matches!(shape.kind, Kind::Code(_) | Kind::Unknown(..)));
+        let own = u64::from(matches!(shape.kind, Kind::Code(_) | Kind::Unknown(..) | Kind::Summary(_)));
         let weight = shape.parts.iter().fold(own, |all, (part, _)| all.saturating_add(self.weight(*part).0));
         let (id, shape) = (ShapeId(self.entries.len() as u32), Rc::new(shape));
         self.entries.push((shape.clone(), Weight(weight)));

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use recurra_ir::Span;
 use recurra_pcfc_sizeorder::{BinderId, Program, Sizes, Term};
 use recurra_recurrence::Variable;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::machine::Machine;
 use super::number::{Form, Num, Numbers};
@@ -17,6 +17,9 @@ const MAX_GROWTH: usize = 4;
 const MAX_CALLERS: usize = 64;
 /// The functions that one query may add, beyond one for each node of the program.
 const MAX_COPIES: usize = 5_000;
+
+/// Some arguments, each by the code that takes it and its position among the eliminations of a call.
+pub(super) type Growing = FxHashSet<(Code, usize)>;
 
 pub(super) struct Specialiser<'a> {
     pub program: &'a Program,
@@ -33,6 +36,8 @@ pub(super) struct Specialiser<'a> {
     pub aliases: FxHashMap<Code, BinderId>,
     /// How often each variable occurs.
     pub uses: Vec<u32>,
+    /// The arguments that were found to grow without end.
+    pub growing: Growing,
     copies: FxHashMap<ShapeId, usize>,
     /// No copy is made once there are this many functions.
     limit: usize,
@@ -56,7 +61,7 @@ pub(super) enum Role {
 }
 
 impl<'a> Specialiser<'a> {
-    pub fn new(program: &'a Program) -> Specialiser<'a> {
+    pub fn new(program: &'a Program, growing: Growing) -> Specialiser<'a> {
         let mut uses = vec![0; program.binders.len()];
         for node in &program.nodes {
             node.term.for_each_child(|child, _| {
@@ -75,6 +80,7 @@ impl<'a> Specialiser<'a> {
             definitions: program.definitions.iter().zip(0..).map(|(it, at)| (it.binder, at)).collect(),
             aliases: FxHashMap::default(),
             uses,
+            growing,
             copies: FxHashMap::default(),
             limit: 0,
         }
@@ -118,13 +124,14 @@ impl<'a> Specialiser<'a> {
             return self.numbers.make(Form::Call(*function, arguments, span));
         }
         let code = self.shapes.spine(shape).0;
-        if self.keeps_growing(caller, code, shape) {
-            let reason = format!(
-                "`{}` passes itself a larger function at each call, and the paper's model gives a function no \
-                 size; `--sizes relational` does, by value",
-                self.name(code)
-            );
-            return self.numbers.stuck(reason, span);
+        if let Some(smallest) = self.grown_from(caller, code, shape) {
+            let steps =
+                self.shapes.spine(smallest).1.into_iter().zip(self.shapes.spine(shape).1).enumerate().skip(1);
+            let weight = |step: &Shape| step.parts.get(1).map(|argument| self.shapes.weight(argument.0));
+            let grown: Vec<_> =
+                steps.filter(|(_, (old, new))| weight(old) < weight(new)).map(|it| (code, it.0)).collect();
+            self.growing.extend(grown);
+            return self.numbers.stuck(self.growth_reason(code), span);
         }
         if self.functions.len() >= self.limit {
             let reason = format!("it needs more than {MAX_COPIES} copies of functions for their arguments");
@@ -185,16 +192,26 @@ impl<'a> Specialiser<'a> {
         self.functions.len() - 1
     }
 
-    /// Whether the chain of callers holds the same code several times, each time with less code in its arguments.
-    fn keeps_growing(&self, mut function: usize, code: Code, shape: ShapeId) -> bool {
-        let (mut weight, mut growth) = (self.shapes.weight(shape), 0);
+    /// What is said of code whose growing argument has no summary.
+    pub fn growth_reason(&self, code: Code) -> String {
+        format!(
+            "`{}` passes itself a larger function at each call, whose cost or result is not linear in its argument",
+            self.name(code)
+        )
+    }
+
+    /// If the chain of callers holds the same code several times, each time with less code in its arguments, the
+    /// earliest of those calls.
+    fn grown_from(&self, mut function: usize, code: Code, mut smallest: ShapeId) -> Option<ShapeId> {
+        let mut growth = 0;
         for _ in 0..MAX_CALLERS {
             let Role::Copy { shape, caller, .. } = self.functions[function].role else { break };
-            if self.shapes.weight(shape) < weight && self.shapes.spine(shape).0 == code {
-                (weight, growth) = (self.shapes.weight(shape), growth + 1);
+            if self.shapes.weight(shape) < self.shapes.weight(smallest) && self.shapes.spine(shape).0 == code
+            {
+                (smallest, growth) = (shape, growth + 1);
             }
             function = caller;
         }
-        growth >= MAX_GROWTH
+        (growth >= MAX_GROWTH).then_some(smallest)
     }
 }

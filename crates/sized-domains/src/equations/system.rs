@@ -174,9 +174,9 @@ impl<'a> Assembly<'a> {
         let identity: Vec<usize> = (0..self.live.len()).collect();
         let (mut classes, mut firsts) = (identity.clone(), FxHashMap::default());
         for &function in kept.iter().filter(|function| self.obstacles[**function].is_none()) {
-            let Description { name, span, .. } = &self.descriptions[function];
+            let Description { name, home, span, .. } = &self.descriptions[function];
             let arity = self.live[function].iter().flatten().filter(|is_live| **is_live).count();
-            classes[function] = *firsts.entry((name, span, arity)).or_insert(function);
+            classes[function] = *firsts.entry((name, home, span, arity)).or_insert(function);
         }
         let shared: FxHashSet<usize> =
             kept.iter().filter(|it| classes[**it] != **it).map(|it| classes[*it]).collect();

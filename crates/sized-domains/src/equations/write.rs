@@ -1,5 +1,7 @@
 //! One function's cases as the equations of a system.
 
+use std::collections::BTreeMap;
+
 use dashu_int::IBig;
 use recurra_ir::Comparison;
 use recurra_recurrence::{Binary, Condition, Equation, Expr, Origin, Variable};
@@ -47,7 +49,7 @@ impl Writer<'_> {
             Form::Sum(sum) => self.sum(sum),
             Form::Parameter(index) => Expr::variable(&self.parameters[*index]),
             Form::Constant(index) => Expr::variable(&self.constants[*index].name),
-            Form::Infinity | Form::Stuck(_) => Expr::Infinity,
+            Form::Infinity | Form::Stuck(_) | Form::Probe(_) => Expr::Infinity,
             Form::Product(a, b) => {
                 let is_constant = |factor: &Num| matches!(self.numbers[*factor], Form::Constant(_));
                 let (a, b) = if is_constant(b) { (b, a) } else { (a, b) };
@@ -77,8 +79,30 @@ impl Writer<'_> {
         Some(Expr::binary(Binary::CeilDiv, self.sum(&rest), Expr::int(divisor.clone())))
     }
 
+    /// A sum with the long sums inside it opened up.
+    fn flattened(&self, sum: &Linear) -> Linear {
+        let (mut constant, mut terms) = (sum.constant.clone(), Vec::new());
+        let mut pending: BTreeMap<Num, IBig> = sum.terms.iter().cloned().collect();
+        while let Some((atom, factor)) = pending.pop_last() {
+            match &self.numbers[atom] {
+                _ if factor.is_zero() => {}
+                Form::Sum(inner) => {
+                    constant += &factor * &inner.constant;
+                    inner
+                        .terms
+                        .iter()
+                        .for_each(|(atom, by)| *pending.entry(*atom).or_default() += &factor * by);
+                }
+                _ => terms.push((atom, factor)),
+            }
+        }
+        terms.reverse();
+        Linear { constant, terms }
+    }
+
     /// Calls come last, and the constant first before them, as in `3 + T(n/2)`; but `n - 1`.
     fn sum(&self, sum: &Linear) -> Expr {
+        let sum = &self.flattened(sum);
         let has_call = |atom: Num| self.numbers.written(atom).has_call;
         let mut ordered: Vec<&(Num, IBig)> = sum.terms.iter().collect();
         ordered.sort_by_key(|(atom, coefficient)| {
