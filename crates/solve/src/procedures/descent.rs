@@ -136,7 +136,8 @@ fn change(case: &Polyhedron, old: &[i64], new: &[i64]) -> Change {
 /// The difference that a guard stands for, offset so that the last call leaves none of it.
 fn gap(survey: &Survey, site: &Site, case: &Polyhedron, guard: &[i64], calls_itself: bool) -> Option<Row> {
     let columns = || (1..guard.len()).filter(|column| guard[*column] != 0);
-    if columns().all(|column| guard[column] > 0 && survey.is_natural(column)) {
+    let is_equality = case.maximum(&site.before(guard)) == Some(0);
+    if is_equality || columns().all(|column| guard[column] > 0 && survey.is_natural(column)) {
         return None;
     }
     if !calls_itself {
