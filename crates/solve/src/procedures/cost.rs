@@ -1,24 +1,65 @@
 //! The search for a bound on the cost of a component, within given domains.
 
 use recurra_certify::{Claim, Statement};
-use recurra_recurrence::{Bound, Expr, Sort};
+use recurra_recurrence::{Bound, Expr, Sort, Step, Variable};
 
+use super::demand::Interest;
 use super::descent::Norms;
 use super::estimate::Estimator;
 use super::ladder::{Ladder, Shape, Work};
-use super::pieces::Trim;
 use super::survey::{Site, Survey};
 use super::template::{Draft, Role};
 use super::term::{LINEAR, Order, Term, Terms, terms_of};
-use super::{Solved, Solver, obstacle};
+use super::pieces::{Proofs, bound};
+use super::{SIDE_SHARE, Solver, obstacle, pieces};
 use crate::Obstacle;
-use crate::prover::{ClaimId, Failure};
-use crate::relate::{Place, Row, expression};
+use crate::prover::{ClaimId, Failure, Prover, Template};
+use crate::relate::{Place, Row, expression, names_in};
 
 /// The most clauses of callees that are given a potential to suit one caller.
 const MAX_LENT_CLAUSES: usize = 40;
 /// The highest degree of the bound on such a callee.
 const MAX_LENT_DEGREE: u32 = 2;
+/// One shape gets one part in this many of a component's budget.
+const SHAPE_SHARE: u64 = 5;
+/// The attempt to improve a bound with potentials gets one part in this many.
+const IMPROVEMENT_SHARE: u64 = 30;
+
+/// A procedure with a bound.
+pub(super) struct Solved<'a> {
+    /// The bound that callers use.
+    pub version: Version,
+    /// The coarse bound, or the sharp one while the coarse is in use; none until a caller asks for it.
+    pub spare: Option<Option<Version>>,
+    /// Claims that its proof needs and callers do not.
+    pub support: Vec<ClaimId>,
+    /// Forms in its inputs that are at least 0 wherever the bound applies.
+    pub domain: Vec<Row>,
+    /// The shape that the bound was found in.
+    shape: Shape,
+    /// Whether a caller may gain from a bound that depends on the results too.
+    may_lend: bool,
+    callees: Vec<&'a str>,
+}
+
+/// A bound that has been proved.
+pub(super) struct Version {
+    pub claim: ClaimId,
+    pub bound: Bound,
+    /// The terms that the bound adds.
+    terms: Terms,
+    /// The fastest of their orders.
+    order: Order,
+}
+
+impl Version {
+    pub fn of(prover: &Prover, claim: ClaimId, sizes: &[Variable]) -> Version {
+        let bound = Bound { pieces: bound(prover.claim(claim)).to_vec() };
+        let terms: Terms = bound.pieces.iter().flat_map(|piece| terms_of(&piece.value)).collect();
+        let order = terms.iter().map(|term| term.order(sizes)).max().unwrap_or_default();
+        Version { claim, bound, terms, order }
+    }
+}
 
 impl<'a> Solver<'_, 'a> {
     /// Proves a bound on each member, from the first of at most `rungs` shapes that fits.
@@ -31,16 +72,14 @@ impl<'a> Solver<'_, 'a> {
         let mut blocked = None;
         let work: Vec<Work> = surveys.iter().map(|survey| self.work(survey, &mut blocked)).collect();
         let lenders = self.lenders(surveys);
+        let ladder = (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1 }).rungs(&work);
         let mut failure = Failure::default();
-        for shapes in (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1 })
-            .rungs(&work)
-            .into_iter()
-            .take(rungs)
+        for shapes in ladder.into_iter().take(rungs)
         {
             match self.fit(surveys, &shapes, &lenders) {
-                Ok(claims) => {
-                    for ((survey, shape), claim) in surveys.iter().zip(shapes).zip(claims) {
-                        let solved = self.solved(survey, shape, claim);
+                Ok(Proofs { shown, support }) => {
+                    for ((survey, shape), claim) in surveys.iter().zip(shapes).zip(shown) {
+                        let solved = self.solved(survey, shape, claim, support.clone());
                         self.solved.insert(survey.name(), Ok(solved));
                     }
                     return Ok(());
@@ -62,14 +101,15 @@ impl<'a> Solver<'_, 'a> {
         for site in &survey.sites {
             let paid = match (&site.place, self.callee(site)) {
                 (Place::Charge(amount, _), _) => terms_of(amount),
-                (_, Some(callee)) => callee.terms.clone(),
+                (_, Some(callee)) => callee.version.terms.clone(),
                 _ => continue,
             };
-            if let Some(callee) =
-                self.callee(site).filter(|callee| callee.order.logarithms > 0 && callee.order.degree > 0)
-            {
+            let is_uneven = |version: &Version| {
+                version.bound.pieces.len() > 1 && version.order.logarithms > 0 && version.order.degree > 0
+            };
+            if let Some(callee) = self.callee(site).filter(|callee| is_uneven(&callee.version)) {
                 let inputs = site.callee.map_or(&[][..], |callee| &self.summaries[callee].frame.inputs);
-                let region = callee.shape.regions.last().into_iter().flatten();
+                let region = callee.shape.region.iter();
                 let region: Vec<Row> =
                     region.filter_map(|form| survey.form_at(site, &expression(form, inputs))).collect();
                 work.uneven.extend(site.cases.iter().filter_map(|case| case.within(&region).ok()?));
@@ -102,7 +142,7 @@ impl<'a> Solver<'_, 'a> {
     /// The callees whose cost may be set against what they return, so that it is spread over later calls.
     fn lenders(&self, surveys: &[Survey<'a>]) -> Vec<&'a str> {
         let sites = || surveys.iter().flat_map(|survey| &survey.sites);
-        let costly = sites().filter(|site| self.callee(site).is_some_and(|callee| callee.order.degree > 0));
+        let costly = sites().filter(|site| self.callee(site).is_some_and(|callee| callee.version.order.degree > 0));
         if sites().all(|site| site.member.is_none()) && costly.count() < 2 {
             return Vec::new();
         }
@@ -122,20 +162,48 @@ impl<'a> Solver<'_, 'a> {
         lenders
     }
 
-    /// Finds and proves the least bounds of these shapes.
+    /// Finds and proves the least bounds of these shapes: without potentials, unless those make a difference.
     fn fit(
         &mut self,
         surveys: &[Survey<'a>],
         shapes: &[Shape],
         lenders: &[&'a str],
-    ) -> Result<Vec<ClaimId>, Failure> {
-        let mut draft = Draft::default();
+    ) -> Result<Proofs, Failure> {
         let is_recursive = surveys[0].recursions().next().is_some();
+        let is_consumed = is_recursive
+            && surveys.iter().any(|survey| self.has_loose_result(survey.name()))
+            && self.feeds_work(surveys);
+        let fitted = self.fitted(SHAPE_SHARE, &self.template(surveys, shapes, &[], false));
+        if (is_consumed || !lenders.is_empty()) && !fitted.as_ref().is_err_and(|failure| failure.exhausted) {
+            let share = if fitted.is_ok() { IMPROVEMENT_SHARE } else { SIDE_SHARE };
+            if let Ok(amortised) = self.fitted(share, &self.template(surveys, shapes, lenders, is_consumed)) {
+                let is_same = |plain: &Vec<Claim>| plain.iter().zip(&amortised).all(|(a, b)| bound(a) == bound(b));
+                if !fitted.as_ref().is_ok_and(is_same)
+                    && let Ok(proved) = self.established(amortised, surveys, shapes)
+                {
+                    return Ok(proved);
+                }
+            }
+        }
+        self.established(fitted?, surveys, shapes)
+    }
+
+    fn fitted(&mut self, share: u64, template: &Template) -> Result<Vec<Claim>, Failure> {
+        let claims = self.prover.with_share(share, |prover| prover.fit(template))?.claims(template);
+        Ok(claims)
+    }
+
+    fn established(&mut self, claims: Vec<Claim>, surveys: &[Survey], shapes: &[Shape]) -> Result<Proofs, Failure> {
+        self.prover.with_share(SHAPE_SHARE, |prover| pieces::establish_plainly(prover, claims, surveys, shapes))
+    }
+
+    /// Bounds of these shapes with unknown coefficients, and bounds with potentials on the lenders.
+    fn template(&self, surveys: &[Survey<'a>], shapes: &[Shape], lenders: &[&'a str], is_consumed: bool) -> Template {
+        let mut draft = Draft::default();
         for (survey, shape) in surveys.iter().zip(shapes) {
             let bound = draft.bound(&survey.frame, &survey.domain, shape, Role::Main);
-            let is_consumed =
-                is_recursive && !self.summaries[survey.name()].is_function && self.feeds_work(surveys);
-            let potential = is_consumed.then(|| draft.potential(&survey.frame, &shape.terms));
+            let potential = (is_consumed && self.has_loose_result(survey.name()))
+                .then(|| draft.potential(&survey.frame, &shape.terms));
             draft.claim(&survey.frame, Statement::Bound { bound, potential, exact: false });
         }
         for name in lenders {
@@ -147,23 +215,12 @@ impl<'a> Solver<'_, 'a> {
             let potential = Some(draft.potential(frame, &shape.terms));
             draft.claim(frame, Statement::Bound { bound, potential, exact: false });
         }
-        let template = draft.finish();
-        let claims = self.prover.fit(&template)?.claims(&template);
-        let own = || claims.iter().zip(surveys);
-        let mut simpler: Vec<Vec<Claim>> = [Trim::AllPieces, Trim::IdlePieces]
-            .map(|trim| own().map(|(claim, survey)| trim.apply(claim, survey)).collect())
-            .into();
-        simpler.dedup();
-        for plain in simpler.into_iter().filter(|plain| *plain != claims) {
-            if let Ok(proved) = self.prover.establish(plain) {
-                return Ok(proved);
-            }
-        }
-        let mut proved = self.prover.establish(claims)?;
-        for lent in proved.split_off(surveys.len()) {
-            self.prover.set_in_use(lent, false);
-        }
-        Ok(proved)
+        draft.finish()
+    }
+
+    /// Whether a later step reads a result of the function that its inputs do not settle.
+    fn has_loose_result(&self, name: &'a str) -> bool {
+        self.summaries[name].loose.iter().any(|result| self.demand.of(name, *result) == Interest::Read)
     }
 
     /// Whether some clause does work that depends on sizes after a recursive call has returned.
@@ -174,9 +231,9 @@ impl<'a> Solver<'_, 'a> {
                 later.any(|site| {
                     let takes_result = |step: usize| {
                         let clause = &survey.frame.procedure.clauses[site.clause];
-                        let sizes = crate::relate::names_in(clause.steps[step].expressions());
+                        let sizes = names_in(clause.steps[step].expressions());
                         clause.steps[..step].iter().any(|earlier| matches!(earlier,
-                            recurra_recurrence::Step::Call { results: Some(results), .. } if results.iter().any(|name| sizes.contains(name.as_str()))))
+                            Step::Call { results: Some(results), .. } if results.iter().any(|name| sizes.contains(name.as_str()))))
                     };
                     self.callee(site).is_some_and(|callee| callee.may_lend)
                         || matches!(site.place, Place::Call(step) if site.member.is_some() && takes_result(step))
@@ -185,20 +242,15 @@ impl<'a> Solver<'_, 'a> {
         })
     }
 
-    fn solved(&self, survey: &Survey<'a>, shape: Shape, claim: ClaimId) -> Solved<'a> {
-        let pieces = match &self.prover.claim(claim).statement {
-            Statement::Bound { bound: Bound { pieces }, .. } => pieces.as_slice(),
-            _ => &[],
-        };
-        let terms: Terms = pieces.iter().flat_map(|piece| terms_of(&piece.value)).collect();
-        let order = terms.iter().map(|term| term.order(survey.parameters())).max().unwrap_or_default();
+    fn solved(&self, survey: &Survey<'a>, shape: Shape, claim: ClaimId, support: Vec<ClaimId>) -> Solved<'a> {
+        let version = Version::of(self.prover, claim, survey.parameters());
         let is_plain = |order: Order| {
             order.exponential == 0 && order.logarithms == 0 && order.degree <= MAX_LENT_DEGREE * LINEAR
         };
-        let may_lend = order.degree > 0
+        let may_lend = version.order.degree > 0
             && shape.terms.iter().all(|term| is_plain(term.order(survey.parameters())))
-            && !self.summaries[survey.name()].is_function;
+            && self.has_loose_result(survey.name());
         let callees = survey.sites.iter().filter_map(|site| site.callee).collect();
-        Solved { claim, domain: survey.domain.clone(), shape, terms, order, may_lend, callees }
+        Solved { version, spare: None, support, domain: survey.domain.clone(), shape, may_lend, callees }
     }
 }

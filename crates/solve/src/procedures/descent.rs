@@ -16,6 +16,10 @@ pub(super) struct Norms {
     pub naturals: Vec<Row>,
     /// Differences that a guard keeps positive, such as `high - low`, and that a recursive call narrows.
     pub gaps: Vec<Row>,
+    /// A weighted sum of those that every call of itself makes smaller, if there is one.
+    blend: Option<Row>,
+    /// The norms that every call makes smaller, if it calls only itself.
+    pub steady: Vec<Row>,
 }
 
 /// How the norms of a callee compare with those of its caller, along some calls.
@@ -55,8 +59,43 @@ impl Norms {
             }
         }
         gaps.sort_by_key(|gap| gap[1..].iter().map(|factor| factor.unsigned_abs()).sum::<u64>());
-        gaps.truncate(MAX_GAPS);
-        Norms { naturals, gaps }
+        let mut norms = Norms { naturals, gaps, blend: None, steady: Vec::new() };
+        if survey.recursions().all(|(_, callee)| callee == member) && survey.recursions().next().is_some() {
+            let always_falls = |norm: &&Row| {
+                survey.recursions().all(|(site, _)| {
+                    let (old, new) = (site.before(norm), site.after(norm, survey));
+                    site.cases.iter().all(|case| change(case, &old, &new) == Change::Smaller)
+                })
+            };
+            norms.steady = norms.all().filter(always_falls).cloned().collect();
+            norms.blend = norms.falling_blend(survey);
+        }
+        if norms.has_rank() {
+            norms.gaps.retain(|gap| norms.steady.contains(gap));
+        }
+        norms.gaps.truncate(MAX_GAPS);
+        norms
+    }
+
+    /// Whether one linear form falls at every call, so that no size need be set afresh for the recursion to end.
+    pub fn has_rank(&self) -> bool {
+        !self.steady.is_empty() || self.blend.is_some()
+    }
+
+    fn falling_blend(&self, survey: &Survey) -> Option<Row> {
+        let count = Some(self.naturals.len()).filter(|count| *count > 1)?;
+        let signs: Vec<Row> = (1..=count).map(|column| unit(count, column)).collect();
+        let mut weights = Polyhedron::universe(count).within(&signs).ok()??;
+        for (site, _) in survey.recursions() {
+            let growth = |norm: &Row| combined(1, &site.after(norm, survey), -1, &site.before(norm));
+            let growths: Vec<Row> = self.naturals.iter().map(growth).collect();
+            for case in &site.cases {
+                weights = weights.within(&case.weights_that_sink(&growths).ok()?).ok()??;
+            }
+        }
+        let weighted = weights.scaled_vertex()?.iter().zip(&self.naturals).filter(|(weight, _)| **weight > 0);
+        let parts: Vec<Row> = weighted.map(|(weight, norm)| combined(*weight, norm, 0, norm)).collect();
+        parts.into_iter().reduce(|sum, part| combined(1, &sum, 1, &part))
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Row> {
@@ -69,7 +108,9 @@ impl Norms {
         let pairs = (0..all.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
         let sums = pairs.take(10).map(|(first, second)| combined(1, all[first], 1, all[second]));
         let total = all.iter().map(|norm| (*norm).clone()).reduce(|sum, norm| combined(1, &sum, 1, &norm));
-        self.all().cloned().chain(sums).chain(total.filter(|_| all.len() > 2)).collect()
+        let mut norms: Vec<Row> = self.all().cloned().chain(sums).chain(total.filter(|_| all.len() > 2)).collect();
+        norms.extend(self.blend.clone().filter(|blend| !norms.contains(blend)));
+        norms
     }
 }
 

@@ -4,33 +4,45 @@ use super::Solver;
 use super::descent::Norms;
 use super::survey::{Site, Survey, combined};
 use crate::Obstacle;
-use crate::relate::{self, Frame, Polyhedron, Row, is_constant, opposite, tightened, unit};
+use crate::relate::{self, Frame, Polyhedron, Row, Summaries, is_constant, opposite, tightened, unit};
 
 /// The most conditions that are added, one after another, to keep calls within the domains of their callees.
 const MAX_STRENGTHENINGS: usize = 8;
-/// The most conditions that are tried as the reason why a recursion ends.
-const MAX_GUESSES: usize = 10;
+/// The most conditions that are tried against one call at which a recursion may stall.
+const MAX_GUESSES: usize = 6;
 
-/// A condition to try: a member of the component, and forms in its inputs that are at least 0.
-pub(super) type Guess = (usize, Vec<Row>);
+/// A condition to try.
+pub(super) struct Guess {
+    /// For each member of the component, forms in its inputs that are at least 0.
+    pub domains: Vec<Vec<Row>>,
+    /// Whether more may be added to keep the recursive calls within them.
+    may_narrow: bool,
+}
+
+impl Guess {
+    /// No condition but those of the callees.
+    pub fn none(frames: &[Frame]) -> Guess {
+        Guess { domains: vec![Vec::new(); frames.len()], may_narrow: true }
+    }
+
+    /// The condition that some surveys were made under.
+    pub fn of(surveys: &[Survey]) -> Guess {
+        Guess { domains: surveys.iter().map(|survey| survey.domain.clone()).collect(), may_narrow: false }
+    }
+}
 
 impl<'a> Solver<'_, 'a> {
     /// Surveys a component on domains that meet the guess, and that keep each call within its callee's domain.
     pub(super) fn survey(
         &mut self,
         frames: &[Frame<'a>],
-        guess: Option<&Guess>,
+        guess: &Guess,
     ) -> Result<Vec<Survey<'a>>, Obstacle> {
-        let mut domains = vec![Vec::new(); frames.len()];
-        if let Some((member, forms)) = guess {
-            domains[*member].clone_from(forms);
-        }
         let mut survey = |member: usize, domain| {
             Survey::new(frames, member, domain, &self.summaries, &mut self.fuel)
                 .map_err(|_| super::obstacle::too_large(&frames[member]))
         };
-        let mut surveys = domains
-            .into_iter()
+        let mut surveys = (guess.domains.iter().cloned())
             .enumerate()
             .map(|(member, domain)| survey(member, domain))
             .collect::<Result<Vec<_>, _>>()?;
@@ -55,7 +67,8 @@ impl<'a> Solver<'_, 'a> {
                     let outside =
                         site.cases.iter().find(|case| case.minimum(&needed).is_none_or(|least| least < 0))?;
                     let obstacle = super::obstacle::outside_domain(&surveys[member], site, frame, form);
-                    Some((member, avoidance(&surveys[member], outside, &needed), obstacle))
+                    let remedy = avoidance(&surveys[member], outside, &needed);
+                    Some((member, remedy.filter(|_| guess.may_narrow || site.member.is_none()), obstacle))
                 })
             });
             match stray {
@@ -72,11 +85,26 @@ impl<'a> Solver<'_, 'a> {
     }
 }
 
-/// Conditions under which a recursion that may stall at `site` could end.
+/// What the inputs of all runs that return have in common, such as `2 <= n <= length`: each part, then the whole.
+pub(super) fn from_returns(surveys: &[Survey], known: &Summaries) -> Vec<Guess> {
+    let worthwhile = |survey: &Survey| -> Vec<Row> {
+        known[survey.name()].returns_on.iter().filter(|form| is_worthwhile(survey, form)).cloned().collect()
+    };
+    let whole: Vec<Vec<Row>> = surveys.iter().map(worthwhile).collect();
+    let mut all: Vec<Vec<Vec<Row>>> = match whole.as_slice() {
+        [forms] if forms.len() > 1 => forms.iter().map(|form| vec![vec![form.clone()]]).collect(),
+        _ => Vec::new(),
+    };
+    all.extend(whole.iter().any(|forms| !forms.is_empty()).then_some(whole));
+    all.into_iter().map(|domains| Guess { domains, may_narrow: false }).collect()
+}
+
+/// The domains of the surveys, each time with one more condition under which a recursion that may stall at `site`
+/// could end.
 ///
-/// They are the sides of the base cases, such as `n >= 0` for `n = 0`, and whatever rules out the inputs at
-/// which a norm stands still, such as `step >= 1`.
-pub(super) fn guesses(surveys: &[Survey], norms: &[Norms], stalled: usize, site: &Site) -> Vec<Guess> {
+/// Those are the sides of the base cases, such as `n >= 0` for `n = 0`, and whatever rules out the inputs at which
+/// a norm stands still, such as `step >= 1`.
+pub(super) fn from_guards(surveys: &[Survey], norms: &[Norms], stalled: usize, site: &Site) -> Vec<Guess> {
     let mut forms: Vec<(usize, Row)> = Vec::new();
     for (member, survey) in surveys.iter().enumerate() {
         let is_base = |clause: usize| survey.recursions().all(|(site, _)| site.clause != clause);
@@ -101,14 +129,14 @@ pub(super) fn guesses(surveys: &[Survey], norms: &[Norms], stalled: usize, site:
         (form[1..].iter().filter(|factor| **factor != 0).count(), *member, -form[0], form.clone())
     });
     forms.dedup();
-    let singles = forms.iter().map(|(member, form)| (*member, vec![form.clone()]));
-    let pairs = forms.iter().enumerate().flat_map(|(index, (member, second))| {
-        let partners = forms[..index]
-            .iter()
-            .filter(move |(other, first)| other == member && !is_parallel(first, second));
-        partners.map(move |(_, first)| (*member, vec![first.clone(), second.clone()]))
-    });
-    singles.chain(pairs).take(MAX_GUESSES).collect()
+    let guess = |(member, form): (usize, Row)| {
+        let mut domains = Guess::of(surveys).domains;
+        domains[member].retain(|known| known[1..] != form[1..]);
+        domains[member].push(form);
+        domains[member].sort_by(|a, b| b.cmp(a));
+        Guess { domains, may_narrow: true }
+    };
+    forms.into_iter().take(MAX_GUESSES).map(guess).collect()
 }
 
 /// A condition on the inputs that rules out the points of a case where `needed` is negative.
@@ -128,9 +156,6 @@ fn is_worthwhile(survey: &Survey, form: &[i64]) -> bool {
         let size = unit(survey.width(), column);
         rest.minimum(&size).is_none() || rest.maximum(&size).is_none()
     };
-    !is_constant(form) && !survey.space.entails(form) && (1..=survey.width()).all(is_endless)
-}
-
-fn is_parallel(first: &[i64], second: &[i64]) -> bool {
-    first[1..] == second[1..] || is_constant(&combined(1, first, 1, second))
+    let is_equality = rest.equalities().len() > survey.space.equalities().len();
+    !is_constant(form) && !is_equality && !survey.space.entails(form) && (1..=survey.width()).all(is_endless)
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use recurra_recurrence::{Binary, Expr};
 
-use super::survey::{Site, Survey, shifted};
+use super::survey::{Site, Survey, combined, shifted};
 use super::term::{Term, Terms, one, products, terms_of};
 use crate::relate::{Place, Row, is_constant, names_in, negated, unit};
 
@@ -46,7 +46,7 @@ impl<'s, 'a> Estimator<'s, 'a> {
         term.factors().iter().try_fold(one(), |all, factor| Some(products(&all, &self.factor(site, factor)?)))
     }
 
-    /// The linear upper bounds on a form at a site, without seeds where possible; none if some case has none.
+    /// The linear upper bounds on a form at a site, first those without seeds; none if some case has none.
     pub fn ceilings(&self, site: &Site, value: &[i64]) -> Option<Vec<Ceiling>> {
         let width = self.survey.width();
         let anchors = width + self.survey.seeds[site.clause].len();
@@ -60,7 +60,12 @@ impl<'s, 'a> Estimator<'s, 'a> {
                 forms.sort_by_key(|form| form[1..].iter().filter(|factor| **factor != 0).count());
                 (!forms.is_empty()).then_some(forms)
             };
-            for mut form in within(width).or_else(|| within(anchors))?.into_iter().take(MAX_CEILINGS) {
+            let plain = within(width).into_iter().flatten().take(MAX_CEILINGS);
+            let seeded = (anchors > width).then(|| within(anchors)).flatten().into_iter().flatten();
+            let seeded = seeded.filter(|form| form[width + 1..=anchors].iter().any(|factor| *factor > 0));
+            let forms: Vec<Row> = plain.chain(seeded.take(MAX_CEILINGS)).collect();
+            (!forms.is_empty()).then_some(())?;
+            for mut form in forms {
                 let divisor = -form.pop()?;
                 form.resize(anchors + 1, 0);
                 let ceiling = Ceiling { form, divisor };
@@ -86,7 +91,7 @@ impl<'s, 'a> Estimator<'s, 'a> {
         Some(terms)
     }
 
-    /// Terms for a form in the inputs: the sizes that it adds, and itself if it also subtracts.
+    /// Terms for a form in the inputs: the sizes that it adds, and itself if it is a difference of two.
     pub fn of_form(&self, form: &[i64]) -> Terms {
         let survey = self.survey;
         let columns = || (1..form.len()).filter(|column| form[*column] != 0);
@@ -96,7 +101,8 @@ impl<'s, 'a> Estimator<'s, 'a> {
             let added = columns().filter(|column| form[*column] > 0);
             terms.extend(added.map(|column| Term::of(Expr::variable(&survey.frame.inputs[column - 1].name))));
         }
-        if !all_natural || (terms.len() > 1 && columns().any(|column| form[column] < 0)) {
+        let is_difference = columns().count() == 2 && [1, -1].iter().all(|sign| form[1..].contains(sign));
+        if !all_natural || is_difference {
             terms.insert(Term::of(excess(survey, form)));
         }
         terms
@@ -130,21 +136,45 @@ impl<'s, 'a> Estimator<'s, 'a> {
             }
             Expr::Min(parts) => {
                 let mut terms = all(parts).into_iter().flatten().reduce(|all, terms| &all | &terms)?;
+                let size = |part: &Expr| {
+                    let form = shifted(&self.survey.form(part)?, 0);
+                    Some(self.survey.expression(&form)).filter(|size| matches!(size, Expr::Variable(_)))
+                };
                 if let Some(Expr::Min(parts)) = self.formulas(site, factor).and_then(|mut all| all.pop())
-                    && parts.iter().all(|part| matches!(part, Expr::Variable(_)))
+                    && let Some(mut sizes) = parts.iter().map(size).collect::<Option<Vec<Expr>>>()
                 {
-                    terms.insert(Term::of(Expr::Min(parts)));
+                    sizes.sort_by_key(|size| self.survey.form(size).map(std::cmp::Reverse));
+                    sizes.dedup();
+                    terms.extend((sizes.len() > 1).then(|| Term::of(Expr::Min(sizes))));
                 }
                 Some(terms)
             }
             Expr::If(_, yes, no) => self.factor(site, &Expr::Max(vec![(**yes).clone(), (**no).clone()])),
-            Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) => self.formula(site, left),
+            Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) => {
+                let same = self.exactly(site, factor).filter(
+                    |same| matches!(same, Expr::Binary(_, _, divisor) if matches!(**divisor, Expr::Variable(_))),
+                );
+                Some(self.formula(site, left)?.into_iter().chain(same.map(Term::of)).collect())
+            }
             Expr::Binary(Binary::Mod, _, modulus) => self.formula(site, modulus),
             Expr::Binary(Binary::Monus, left, _) => self.formula(site, left),
             _ => Some(
                 self.formulas(site, factor)?.iter().flat_map(|formula| self.of_formula(formula)).collect(),
             ),
         }
+    }
+
+    /// The expression in the inputs, if each name in it equals a linear form in them.
+    fn exactly(&self, site: &Site, expr: &Expr) -> Option<Expr> {
+        let mut values = BTreeMap::new();
+        for name in names_in([expr]) {
+            let value = self.survey.form_at(site, &Expr::variable(name))?;
+            let is_met = |ceiling: &Ceiling| {
+                ceiling.divisor == 1 && site.maximum(&combined(1, &site.before(&ceiling.form), -1, &value)) == Some(0)
+            };
+            values.insert(name, self.written(site, &self.ceilings(site, &value)?.into_iter().find(is_met)?)?);
+        }
+        Some(expr.substitute(&|name| values.get(name).cloned()).tidy())
     }
 
     fn formula(&self, site: &Site, formula: &Expr) -> Option<Terms> {
@@ -154,9 +184,21 @@ impl<'s, 'a> Estimator<'s, 'a> {
 
     /// Terms for a formula in the inputs. A factor that may be negative gives way to its positive part.
     fn of_formula(&self, formula: &Expr) -> Terms {
-        let factor = |factor: &Expr| match self.survey.form(factor) {
-            Some(form) => self.of_form(&form),
-            None => Terms::from([Term::of(plain_power(self.survey, factor))]),
+        let factor = |factor: &Expr| {
+            let inner = match factor {
+                Expr::Binary(Binary::Monus, left, right) => (**left).clone() - (**right).clone(),
+                Expr::Max(parts) if parts.len() == 2 && parts[1] == Expr::int(0) => parts[0].clone(),
+                Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, divisor)
+                    if matches!(**divisor, Expr::Number(_)) =>
+                {
+                    return self.of_formula(left);
+                }
+                _ => factor.clone(),
+            };
+            match self.survey.form(&inner) {
+                Some(form) => self.of_form(&form),
+                None => Terms::from([Term::of(plain_power(self.survey, factor))]),
+            }
         };
         let term = |term: &Term| term.factors().iter().fold(one(), |all, next| products(&all, &factor(next)));
         terms_of(formula).iter().flat_map(term).chain(one()).collect()

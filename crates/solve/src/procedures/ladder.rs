@@ -4,10 +4,10 @@ use recurra_recurrence::{Binary, Expr};
 
 use super::descent::Norms;
 use super::estimate::{Estimator, Sizes, excess};
-use super::pace::{Pace, Recursion};
+use super::pace::{Blend, Pace, Recursion};
 use super::survey::{Site, Survey, combined, shifted};
-use super::term::{LINEAR, Term, Terms, one, products, with_divisors};
-use crate::relate::{Polyhedron, Row, tightened};
+use super::term::{LINEAR, Term, Terms, is_concave, one, products, with_divisors};
+use crate::relate::{Polyhedron, Row, opposite, tightened};
 
 /// The highest degree of a polynomial bound that recursion may bring about.
 const MAX_DEGREE: u32 = 6;
@@ -17,15 +17,20 @@ const MAX_CLIMB: u32 = 3;
 const MAX_TERMS: usize = 90;
 /// How many times terms are carried from callees to callers around a component.
 const FLOW_ROUNDS: usize = 3;
+/// The most tests whose outcomes divide a recursion into phases.
+const MAX_PHASE_TESTS: usize = 2;
 
 /// The shape of a bound on one procedure.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Shape {
     pub terms: Terms,
-    /// Regions with a formula of their own, each as forms that are at least 0. The rest has another formula.
-    pub regions: Vec<Vec<Row>>,
-    /// The terms of that other formula.
+    /// Forms that are at least 0 wherever those terms apply.
+    pub region: Vec<Row>,
+    /// The terms for the small sizes outside that region.
     pub small: Terms,
+    /// Parts of the region with coefficients of their own, each as forms that are at least 0. The first applies.
+    pub phases: Vec<Vec<Row>>,
+    pub blend: Option<Blend>,
 }
 
 /// What one run of a procedure adds to the quantity to bound, apart from its recursive calls.
@@ -64,10 +69,9 @@ impl Ladder<'_, '_> {
         if self.surveys[0].recursions().next().is_none() && self.surveys.len() == 1 {
             let terms = with_divisors(work[0].terms.clone());
             let fallback = Shape::plain(&terms | &self.sizes_of(0));
-            let shape = match self.thresholds(0, work[0].uneven.iter()) {
-                region if region.is_empty() => Shape::plain(terms),
-                region => Shape { small: terms.clone(), terms, regions: vec![region] },
-            };
+            let region = self.thresholds(0, work[0].uneven.iter());
+            let shape = Shape { small: terms.clone(), region, ..Shape::plain(terms) };
+            let shape = if shape.region.is_empty() { Shape::plain(shape.terms) } else { shape };
             let mut rungs = vec![vec![shape], vec![fallback]];
             rungs.dedup();
             return rungs;
@@ -77,29 +81,107 @@ impl Ladder<'_, '_> {
         let least = work.iter().map(|work| work.degree.div_ceil(LINEAR)).max().unwrap_or(0);
         let halves = paces.iter().any(|pace| !pace.logarithms.is_empty());
         let first = if halves { least } else { least.max(1) };
-        let polynomial = (first..=(least + MAX_CLIMB).min(MAX_DEGREE.max(least))).map(|degree| {
-            members
-                .clone()
-                .map(|member| self.polynomial(member, &carried, &paces, degree, degree - least))
-                .collect()
+        let mut rungs: Vec<Vec<Terms>> = Vec::new();
+        let mut fractional = paces.iter().flat_map(|pace| &pace.fractional).next().map(|_| {
+            members.clone().map(|member| self.fractional(member, &carried[member], &paces[member])).collect()
         });
-        let exponential = members.clone().map(|member| {
-            let own = with_divisors(&carried[member] | &self.sizes_of(member));
-            let powers = self.around(member, &paces, |pace| &pace.exponentials);
-            &products(&powers, &with_divisors(carried[member].clone())) | &own
-        });
-        let mut rungs: Vec<Vec<Terms>> =
-            if paces.iter().any(|pace| pace.explodes) { Vec::new() } else { polynomial.collect() };
+        let degrees = first..=(least + MAX_CLIMB).min(MAX_DEGREE.max(least));
+        for degree in degrees.filter(|_| !paces.iter().any(|pace| pace.explodes)) {
+            rungs.extend(fractional.take_if(|_| degree > least.max(1)));
+            let terms = |member| self.polynomial(member, &carried, &paces, degree, degree - least);
+            rungs.push(members.clone().map(terms).collect());
+        }
         if paces.iter().any(|pace| !pace.exponentials.is_empty()) {
-            rungs.push(exponential.collect());
+            rungs.push(members.clone().map(|member| self.exponential(member, &carried[member], &paces)).collect());
         }
         rungs.dedup();
+        for (member, terms) in rungs.iter_mut().flat_map(|rung| rung.iter_mut().enumerate()) {
+            if terms.len() > MAX_TERMS {
+                terms.retain(|term| self.is_essential(member, term));
+            }
+        }
         rungs.retain(|rung| rung.iter().all(|terms| terms.len() <= MAX_TERMS));
-        let is_uneven = paces.iter().any(|pace| pace.is_uneven);
-        let shape = |(member, terms): (usize, Terms)| {
-            self.in_pieces(member, terms, &work[member], &paces[member], is_uneven)
+        let shaped = rungs.into_iter().enumerate().map(|(at, rung)| self.shapes(rung, work, &paces, at == 0));
+        shaped.flatten().collect()
+    }
+
+    /// The ways to divide the inputs among formulas with these terms, the fewest pieces first.
+    fn shapes(&self, rung: Vec<Terms>, work: &[Work], paces: &[Pace], is_first: bool) -> Vec<Vec<Shape>> {
+        let is_uneven = paces.len() > 1 || paces.iter().any(|pace| pace.is_uneven);
+        let all = |is_uneven: bool| -> Vec<Shape> {
+            let shape = |(member, terms): (usize, &Terms)| {
+                self.in_pieces(member, terms.clone(), &work[member], &paces[member], is_uneven)
+            };
+            rung.iter().enumerate().map(shape).collect()
         };
-        rungs.into_iter().map(|rung| rung.into_iter().enumerate().map(shape).collect()).collect()
+        let mut shapes = vec![all(is_uneven)];
+        if is_first && paces.iter().any(|pace| pace.branches) {
+            shapes.push(all(true));
+        }
+        if let ([norms], [shape], true) = (self.norms, shapes[0].as_slice(), is_first)
+            && !norms.has_rank()
+            && shape.blend.is_none()
+        {
+            shapes.push(vec![Shape { phases: self.phases(), ..shape.clone() }]);
+        }
+        shapes.dedup();
+        shapes
+    }
+
+    /// The regions that the tests between a procedure's calls of itself divide its inputs into, but for the last.
+    fn phases(&self) -> Vec<Vec<Row>> {
+        let survey = &self.surveys[0];
+        let cases = survey.recursions().flat_map(|(site, _)| &site.cases);
+        let guards: Vec<Polyhedron> = cases.filter_map(|case| case.shadow(survey.width()).ok()).collect();
+        let mut tests: Vec<Row> = Vec::new();
+        for test in guards.iter().flat_map(Polyhedron::half_spaces).map(|side| tightened(&side)) {
+            let other_side = opposite(&test);
+            if guards.iter().any(|guard| guard.entails(&other_side))
+                && !tests.contains(&test)
+                && !tests.contains(&other_side)
+            {
+                tests.push(test);
+            }
+        }
+        tests.truncate(MAX_PHASE_TESTS);
+        let both = (tests.len() > 1).then(|| tests.clone());
+        both.into_iter().chain(tests.into_iter().map(|test| vec![test])).collect()
+    }
+
+    /// The work, and the powers with a fractional exponent that outgrow it.
+    fn fractional(&self, member: usize, carried: &Terms, pace: &Pace) -> Terms {
+        let work = with_divisors(carried.clone());
+        let is_flat = |term: &&Term| term.order(self.surveys[member].parameters()).degree == 0;
+        let flat: Terms = work.iter().filter(is_flat).cloned().collect();
+        let counts = &(&pace.fractional | &pace.counts) | &(&pace.logarithms | &self.sizes_of(member));
+        &work | &products(&flat, &counts)
+    }
+
+    /// The work times the exponentials. Work that is exponential itself is instead counted once at each level.
+    fn exponential(&self, member: usize, carried: &Terms, paces: &[Pace]) -> Terms {
+        let parameters = self.surveys[member].parameters();
+        let (fast, slow): (Terms, Terms) =
+            with_divisors(carried.clone()).into_iter().partition(|term| term.order(parameters).exponential > 0);
+        let mut terms = products(&self.around(member, paces, |pace| &pace.exponentials), &slow);
+        terms.extend(products(&fast, &paces[member].ranks));
+        terms.extend(with_divisors(carried | &self.sizes_of(member)));
+        terms
+    }
+
+    /// Whether the term has no difference that a plain size could stand in for.
+    fn is_essential(&self, member: usize, term: &Term) -> bool {
+        let survey = &self.surveys[member];
+        let is_natural = |form: Row| (1..form.len()).all(|column| form[column] == 0 || survey.is_natural(column));
+        !term.factors().iter().any(|factor| {
+            matches!(factor, Expr::Binary(Binary::Monus, ..)) && survey.form(&operand(factor)).is_some_and(is_natural)
+        })
+    }
+
+    /// Whether a logarithm or a root may count the calls.
+    pub fn has_concave_counts(&self) -> bool {
+        (0..self.surveys.len()).map(|member| self.recursion(member).pace()).any(|pace| {
+            !pace.logarithms.is_empty() || pace.ranks.iter().any(|rank| is_concave(&rank.expr()))
+        })
     }
 
     fn recursion(&self, member: usize) -> Recursion<'_, '_> {
@@ -111,7 +193,7 @@ impl Ladder<'_, '_> {
     fn pace(&self, member: usize) -> Pace {
         let recursion = self.recursion(member);
         let mut pace = recursion.pace();
-        for site in recursion.own_calls() {
+        for site in recursion.own_calls().filter(|_| !self.norms[member].has_rank()) {
             let resets = pace.ranks.iter().flat_map(|rank| self.moved(member, site, rank, false)).collect();
             extend(&mut pace.ranks, resets, &self.surveys[member]);
         }
@@ -131,7 +213,6 @@ impl Ladder<'_, '_> {
         let work = with_divisors(carried[member].clone());
         let flat: Terms = work.iter().filter(|term| term.order(parameters).degree == 0).cloned().collect();
         let mut terms = &work | &products(&flat, &(&self.sizes_of(member) | &paces[member].counts));
-        terms.extend(products(&flat, &paces[member].fractional));
         let mut counted = work.clone();
         for _ in 0..climb.max(1) {
             counted = products(&counted, &ranks).into_iter().filter(fits).collect();
@@ -252,13 +333,10 @@ impl Ladder<'_, '_> {
         {
             return Shape::plain(terms);
         }
-        let mut regions = vec![region];
-        if !pace.steady.is_empty() {
-            regions.insert(0, [&regions[0][..], &pace.steady].concat());
-        }
+        let phases = pace.blend.iter().map(|blend| vec![blend.ordered.clone()]).collect();
         let mut small = with_divisors(work.terms.clone());
         small.extend(terms.iter().filter(|term| matches!(term.factors(), [Expr::Variable(_)])).cloned());
-        Shape { terms, regions, small }
+        Shape { terms, region, small, phases, blend: pace.blend.clone() }
     }
 
     /// The least values that a member's norms have in any of these cases of its sites, as forms that are at least 0.
@@ -274,7 +352,7 @@ impl Ladder<'_, '_> {
 
 impl Shape {
     pub fn plain(terms: Terms) -> Shape {
-        Shape { terms, regions: Vec::new(), small: Terms::new() }
+        Shape { terms, region: Vec::new(), small: Terms::new(), phases: Vec::new(), blend: None }
     }
 }
 

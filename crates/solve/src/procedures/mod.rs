@@ -4,7 +4,9 @@
 //! the least coefficients. Only what it proves is kept, so a wrong suggestion costs time and nothing else.
 
 mod cost;
+mod demand;
 mod descent;
+mod detail;
 mod domain;
 mod estimate;
 mod ladder;
@@ -21,49 +23,60 @@ mod tests;
 use std::collections::BTreeMap;
 
 use recurra_recurrence::{Definition, Function};
+use rustc_hash::FxHashMap;
 
+use self::cost::Solved;
+use self::demand::Demand;
 use self::descent::Norms;
+use self::detail::Shelf;
 use self::estimate::Sizes;
-use self::ladder::Shape;
 use self::survey::Survey;
-use self::term::{Order, Terms};
 use crate::Obstacle;
 use crate::prover::{ClaimId, Prover};
-use crate::relate::{Frame, Fuel, Row, Summaries};
+use crate::relate::{Constants, Frame, Fuel, Summaries};
 
 /// The work on polyhedra allowed for the relations of a component, and again for its surveys.
-const POLYHEDRAL_WORK: u64 = 200_000_000;
+const POLYHEDRAL_WORK: u64 = 100_000_000;
+/// An attempt that the cost may do without gets one part in this many of a component's budget.
+const SIDE_SHARE: u64 = 10;
 /// How many shapes are tried for a recursion in which no size is seen to shrink.
-const STALLED_RUNGS: usize = 1;
+const STALLED_RUNGS: usize = 2;
 /// How many conditions that make a size shrink are followed up with a search.
-const MAX_CONDITIONS: usize = 3;
+const MAX_CONDITIONS: usize = 2;
+/// How many conditions are looked at.
+const MAX_SURVEYS: usize = 20;
+/// The most procedures that may call one another. The work on a component is not linear in their number.
+const MAX_MEMBERS: usize = 400;
 
 /// Bounds the procedures of `components`, which come callees first. Each gets the claim to show, or an obstacle.
 pub(crate) fn solve<'a>(
     prover: &mut Prover<'a>,
     components: &[Vec<&'a Function>],
-    _roots: &[&str],
+    roots: &[&str],
 ) -> BTreeMap<String, Result<ClaimId, Obstacle>> {
-    let unknown = prover.system.functions.iter().filter_map(|function| match &function.definition {
-        Definition::Unknown(reason) => {
-            let obstacle =
-                Obstacle { reason: reason.clone(), function: function.name.clone(), span: function.span };
-            Some((function.name.as_str(), Err(obstacle)))
-        }
+    let system = prover.system;
+    let unknown = system.functions.iter().filter_map(|function| match &function.definition {
+        Definition::Unknown(reason) => Some((function.name.as_str(), Err(obstacle::of(function, reason.clone())))),
         _ => None,
     });
-    let solved = unknown.collect();
-    let mut solver =
-        Solver { prover, summaries: Summaries::new(), sizes: Sizes::new(), solved, fuel: Fuel(0) };
+    let mut solver = Solver {
+        prover,
+        constants: system.constants.iter().map(|constant| (constant.name.as_str(), constant)).collect(),
+        demand: Demand::new(components, roots),
+        summaries: Summaries::new(),
+        case_claims: FxHashMap::default(),
+        sizes: Sizes::new(),
+        solved: unknown.collect(),
+        fuel: Fuel(0),
+    };
     for component in components {
         if let Err(obstacle) = solver.component(component) {
-            solver
-                .solved
-                .extend(component.iter().map(|function| (function.name.as_str(), Err(obstacle.clone()))));
+            let failed = component.iter().map(|function| (function.name.as_str(), Err(obstacle.clone())));
+            solver.solved.extend(failed);
         }
     }
     let mut answer = |function: &&Function| {
-        Some((function.name.clone(), solver.solved.remove(&*function.name)?.map(|solved| solved.claim)))
+        Some((function.name.clone(), solver.solved.remove(&*function.name)?.map(|solved| solved.version.claim)))
     };
     components.iter().flatten().filter_map(&mut answer).collect()
 }
@@ -71,68 +84,99 @@ pub(crate) fn solve<'a>(
 /// What is known of the components so far.
 struct Solver<'p, 'a> {
     prover: &'p mut Prover<'a>,
+    constants: Constants<'a>,
+    demand: Demand<'a>,
     summaries: Summaries<'a>,
+    /// The claim that proves the cases of each summary that has some.
+    case_claims: FxHashMap<&'a str, ClaimId>,
     sizes: Sizes<'a>,
-    solved: BTreeMap<&'a str, Result<Solved<'a>, Obstacle>>,
+    solved: FxHashMap<&'a str, Result<Solved<'a>, Obstacle>>,
     fuel: Fuel,
-}
-
-/// A procedure with a bound.
-struct Solved<'a> {
-    claim: ClaimId,
-    /// Forms in its inputs that are at least 0 wherever the bound applies.
-    domain: Vec<Row>,
-    /// The shape that the bound was found in.
-    shape: Shape,
-    /// The terms that the bound adds.
-    terms: Terms,
-    /// The fastest of their orders.
-    order: Order,
-    /// Whether a caller may gain from a bound that depends on the results too.
-    may_lend: bool,
-    callees: Vec<&'a str>,
 }
 
 impl<'a> Solver<'_, 'a> {
     fn component(&mut self, component: &[&'a Function]) -> Result<(), Obstacle> {
-        let frames = Frame::of(component, &self.prover.system.constants, &self.summaries);
+        let frames = Frame::of(component, &self.constants, &self.summaries);
+        if frames.len() > MAX_MEMBERS {
+            return Err(obstacle::too_many(&frames));
+        }
+        let mut shelf = Shelf::default();
         self.refuel();
+        self.coarsen_crowded(&frames, &mut shelf);
         self.relate(&frames);
         self.refuel();
-        let surveys = self.survey(&frames, None)?;
+        let outcome = self.search(&frames, &mut shelf);
+        self.restore(shelf);
+        outcome
+    }
+
+    /// Bounds a component on all its inputs if some size always shrinks, and else under a condition.
+    fn search(&mut self, frames: &[Frame<'a>], shelf: &mut Shelf<'a>) -> Result<(), Obstacle> {
+        let surveys = self.survey(frames, &domain::Guess::none(frames))?;
+        self.blocked(&surveys)?;
         let norms = norms_of(&surveys);
         let Some((member, site)) = descent::stall(&surveys, &norms) else {
-            return self.bound(&surveys, &norms, usize::MAX);
+            return self.bound(frames, surveys, &norms, shelf);
         };
-        if self.bound(&surveys, &norms, STALLED_RUNGS).is_ok() {
+        // A recursion that pays at each call and returns only on some inputs is unlikely to have a bound on all.
+        let is_partial = frames.iter().any(|frame| !self.summaries[&*frame.function.name].returns_on.is_empty())
+            && surveys.iter().all(Survey::pays_to_recur);
+        if !is_partial && self.bound_costs(&surveys, &norms, STALLED_RUNGS).is_ok() {
             return Ok(());
         }
-        self.blocked(&surveys)?;
-        let mut searches = 0..MAX_CONDITIONS;
-        for guess in domain::guesses(&surveys, &norms, member, site) {
-            let Ok(within) = self.survey(&frames, Some(&guess)) else { continue };
-            let norms = norms_of(&within);
-            let recurs = within.iter().all(|survey| survey.recursions().next().is_some());
-            if recurs
-                && descent::stall(&within, &norms).is_none()
-                && searches.next().is_some()
-                && self.bound(&within, &norms, usize::MAX).is_ok()
-            {
-                return Ok(());
-            }
+        let mut guesses = domain::from_returns(&surveys, &self.summaries);
+        guesses.extend(domain::from_guards(&surveys, &norms, member, site));
+        if self.bound_conditionally(frames, guesses, shelf)
+            || (is_partial && self.bound_costs(&surveys, &norms, STALLED_RUNGS).is_ok())
+        {
+            return Ok(());
         }
         Err(obstacle::stalled(&surveys[member], &norms[member], site))
     }
 
-    /// Bounds the results and the costs of a component, trying at most `rungs` shapes for the costs.
-    fn bound(&mut self, surveys: &[Survey<'a>], norms: &[Norms], rungs: usize) -> Result<(), Obstacle> {
-        self.blocked(surveys)?;
-        if rungs > STALLED_RUNGS {
-            self.prover.refuel();
-            self.bound_results(surveys, norms);
+    /// Tries conditions, and adds to those under which the recursion still stalls. It tells whether one served.
+    fn bound_conditionally(
+        &mut self,
+        frames: &[Frame<'a>],
+        mut guesses: Vec<domain::Guess>,
+        shelf: &mut Shelf<'a>,
+    ) -> bool {
+        let mut searches = 0..MAX_CONDITIONS;
+        for next in 0..MAX_SURVEYS {
+            let Some(guess) = guesses.get(next) else { break };
+            let Ok(surveys) = self.survey(frames, guess) else { continue };
+            if surveys.iter().any(|survey| survey.recursions().next().is_none()) {
+                continue;
+            }
+            let norms = norms_of(&surveys);
+            if let Some((member, site)) = descent::stall(&surveys, &norms) {
+                let mut narrower = domain::from_guards(&surveys, &norms, member, site);
+                narrower.retain(|new| guesses.iter().all(|old| old.domains != new.domains));
+                guesses.extend(narrower);
+                continue;
+            }
+            if searches.next().is_some() && self.bound(frames, surveys, &norms, shelf).is_ok() {
+                return true;
+            }
         }
-        self.prover.refuel();
-        self.bound_costs(surveys, norms, rungs)
+        false
+    }
+
+    /// Bounds the results and the costs of a component in which some size always shrinks.
+    fn bound(
+        &mut self,
+        frames: &[Frame<'a>],
+        surveys: Vec<Survey<'a>>,
+        norms: &[Norms],
+        shelf: &mut Shelf<'a>,
+    ) -> Result<(), Obstacle> {
+        let surveys = self.bound_results(frames, surveys, norms);
+        let outcome = self.bound_costs(&surveys, norms, usize::MAX);
+        let callees = || surveys.iter().flat_map(|survey| &survey.sites).filter_map(|site| site.callee);
+        if outcome.is_err() && self.coarsen_bounds(&callees().collect::<Vec<_>>(), shelf) {
+            return self.bound_costs(&surveys, norms, usize::MAX).or(outcome);
+        }
+        outcome
     }
 
     /// Passes on the obstacle of the first callee without a bound that a run can reach.

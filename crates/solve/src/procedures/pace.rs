@@ -8,10 +8,10 @@ use super::descent::Norms;
 use super::estimate::{Estimator, Sizes, excess};
 use super::survey::{Site, Survey, combined, shifted};
 use super::term::{Term, Terms};
-use crate::relate::{Place, Row, is_constant, negated, unit};
+use crate::relate::{Place, Polyhedron, Row, is_constant, negated, unit};
 
 /// Weights for a pair of sizes that shrinks only together, as in Euclid's algorithm.
-const BLENDS: [(i64, i64); 3] = [(1, 1), (2, 1), (8, 5)];
+const BLENDS: [(i64, i64); 3] = [(1, 1), (2, 1), (5, 3)];
 /// The denominator of the base of an exponential that is not whole.
 const BASE_PRECISION: u32 = 10_000;
 /// The largest base of an exponential that is tried.
@@ -35,8 +35,19 @@ pub(super) struct Pace {
     pub explodes: bool,
     /// Whether small sizes break the pattern, so that they need a piece of their own.
     pub is_uneven: bool,
-    /// Forms that are at least 0 wherever the logarithms fall, if they do not at every call.
-    pub steady: Vec<Row>,
+    /// Set if two sizes shrink only together.
+    pub blend: Option<Blend>,
+}
+
+/// Two sizes whose weighted sum falls by a factor at each call, as in Euclid's algorithm.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Blend {
+    /// The first size less the second. The sum falls where this is at least 0, as it is after one call.
+    pub ordered: Row,
+    /// The second size, which is at least each of the two after one call.
+    pub second: Expr,
+    /// The total of the weights.
+    pub weight: i64,
 }
 
 /// A recursive procedure under study.
@@ -55,9 +66,13 @@ impl Recursion<'_, '_> {
         let mut pace = Pace { branches: self.most_calls() > 1, ..Pace::default() };
         let is_mutual = self.survey.recursions().any(|(_, callee)| callee != self.member);
         let norms = &self.norms[self.member];
-        let ranks: Vec<&Row> = norms.all().filter(|norm| is_mutual || self.may_fall(norm)).collect();
+        let is_rank = |norm: &&Row| match norms.steady.is_empty() {
+            true => is_mutual || self.may_fall(norm),
+            false => norms.steady.contains(norm),
+        };
+        let ranks: Vec<&Row> = norms.all().filter(is_rank).collect();
         pace.ranks = ranks.iter().map(|rank| Term::of(excess(self.survey, rank))).collect();
-        for norm in &ranks {
+        for norm in ranks.iter().filter(|norm| !is_mutual || !self.is_above_another(norm, &ranks)) {
             self.add_logarithm(norm, &mut pace);
         }
         for gap in &norms.gaps {
@@ -68,6 +83,9 @@ impl Recursion<'_, '_> {
         }
         pace.ranks.extend(self.roots());
         pace.counts.extend(self.least(&norms.naturals).map(Term::of));
+        if !is_mutual && !pace.branches {
+            pace.counts.extend(ranks.iter().filter_map(|rank| self.quotient(rank)).map(Term::of));
+        }
         if !pace.logarithms.is_empty() {
             pace.counts.extend(self.remainders().map(Term::of));
         }
@@ -92,6 +110,15 @@ impl Recursion<'_, '_> {
     /// Whether every call of itself makes the form smaller.
     pub fn always_falls(&self, form: &[i64]) -> bool {
         self.own_calls().all(|site| site.maximum(&self.growth(site, form)).is_some_and(|most| most < 0))
+    }
+
+    /// Whether some other norm is at most this one wherever the procedure recurs, and not the other way round.
+    fn is_above_another(&self, norm: &Row, norms: &[&Row]) -> bool {
+        let at_most = |low: &Row, high: &Row| {
+            let room = combined(1, high, -1, low);
+            self.survey.recursions().all(|(site, _)| site.cases.iter().all(|case| case.entails(&site.before(&room))))
+        };
+        norms.iter().any(|other| at_most(other, norm) && !at_most(norm, other))
     }
 
     fn may_fall(&self, form: &[i64]) -> bool {
@@ -134,7 +161,13 @@ impl Recursion<'_, '_> {
         };
         let Some(slack) = parts.iter().filter_map(slack).max() else { return };
         let room = above - below;
+        // The logarithm rounded down is 0 on all of `0..base`, so it misses a call there. This one does not.
+        let recurs_below_base = |offset: i64| {
+            let below_base = |site: &Site| site.maximum(&negated(&site.before(&shifted(&size, offset - above))));
+            below == 1 && parts.iter().any(|(site, ..)| below_base(site).is_some_and(|short| short > 0))
+        };
         let (rounding, offset) = match slack {
+            ..=0 if recurs_below_base(-slack / room) => (Rounding::Up, -slack / room + 1),
             ..=0 => (Rounding::Down, -slack / room),
             _ if below == 1 => (Rounding::Up, -((slack - 1) / room)),
             _ => (Rounding::Down, -((slack + room - 1) / room)),
@@ -207,7 +240,8 @@ impl Recursion<'_, '_> {
             if let Some((most, blend)) = BLENDS.into_iter().filter_map(shrinking).min() {
                 let operand = self.survey.expression(&blend).into();
                 pace.logarithms.insert(Term::of(Expr::Log(most.inv(), Rounding::Down, operand)));
-                pace.steady.push(ordered);
+                let weight = blend[1..].iter().sum();
+                pace.blend = Some(Blend { ordered, second: self.survey.expression(b), weight });
                 return;
             }
         }
@@ -227,12 +261,9 @@ impl Recursion<'_, '_> {
                         .map_or(Vec::new(), |term| term.factors().to_vec()),
                 };
                 let [counter, rest @ ..] = factors.as_slice() else { continue };
-                if rest.is_empty()
-                    || rest.iter().any(|other| other != counter)
-                    || self.survey.form(counter).is_none()
-                {
-                    continue;
-                }
+                let is_power = !rest.is_empty() && rest.iter().all(|other| other == counter);
+                let Some(counter) = self.survey.form(counter).filter(|_| is_power) else { continue };
+                let counter = self.survey.expression(&shifted(&counter, 0));
                 let limits =
                     estimator.ceilings(site, &unit(site.dimension(), self.survey.width() + 1 + index));
                 for limit in limits.iter().flatten().filter(|limit| limit.divisor == 1) {
@@ -266,6 +297,25 @@ impl Recursion<'_, '_> {
             |a: &Row, b: &Row| a == b || site.maximum(&site.before(&combined(1, a, -1, b))).is_none();
         let is_free = sizes.len() > 1 && sizes.iter().all(|a| sizes.iter().all(|b| exceeds(a, b)));
         is_free.then(|| Expr::Min(sizes.into_iter().map(|size| self.survey.expression(size)).collect()))
+    }
+
+    /// `norm / step`, if every call takes the same unchanged parameter from the norm, or all that is left of it.
+    fn quotient(&self, norm: &[i64]) -> Option<Expr> {
+        let is_zero = |case: &Polyhedron, form: &Row| case.entails(form) && case.entails(&negated(form));
+        let is_step = |step: &&Row| {
+            self.own_calls().all(|site| {
+                let rest = combined(1, &self.growth(site, norm), 1, &site.before(step));
+                let (drift, left) = (self.growth(site, step), site.after(norm, self.survey));
+                site.cases.iter().any(|case| !is_zero(case, &left))
+                    && (site.cases.iter())
+                        .all(|case| is_zero(case, &drift) && (is_zero(case, &rest) || is_zero(case, &left)))
+            })
+        };
+        let step = self.norms[self.member].naturals.iter().find(is_step)?;
+        let spare = combined(1, norm, -1, step);
+        let fits_whole = self.own_calls().all(|site| site.cases.iter().all(|case| case.entails(&site.before(&spare))));
+        let division = if fits_whole { Binary::FloorDiv } else { Binary::CeilDiv };
+        Some(Expr::binary(division, excess(self.survey, norm), self.survey.expression(step)))
     }
 
     /// The remainders of parameters that a guard tests, if some call only subtracts: an odd size costs more.

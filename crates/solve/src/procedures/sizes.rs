@@ -4,28 +4,42 @@ use recurra_certify::{Claim, Statement};
 use recurra_ir::Comparison;
 use recurra_recurrence::{Condition, Expr};
 
-use super::Solver;
+use super::demand::Interest;
 use super::descent::Norms;
+use super::domain::Guess;
 use super::estimate::Estimator;
 use super::ladder::{Ladder, Work};
 use super::survey::Survey;
 use super::template::{Draft, Role};
+use super::term::{Terms, is_concave};
+use super::{SIDE_SHARE, Solver};
+use crate::prover::{ClaimId, Failure};
 use crate::relate::{self, Frame, Place, Summary, unit};
 
+/// A formula that is only for show gets one part in this many of a component's budget.
+const SHOW_SHARE: u64 = 150;
+/// The most inputs and results of a procedure whose cases are looked for only for show.
+const MAX_SHOWN_SIZES: usize = 4;
 /// The most times that the result of a recursive call may count in its caller's.
 const MAX_MULTIPLICITY: i64 = 4;
 
 impl<'a> Solver<'_, 'a> {
     /// Proves what it can of the linear relations of a component, and keeps their summaries.
     pub(super) fn relate(&mut self, frames: &[Frame<'a>]) {
-        let mut summaries = relate::infer(frames, &self.summaries, &mut self.fuel);
+        let wants_cases = |frame: &Frame<'a>| {
+            let mut results = 0..frame.procedure.results.len();
+            let is_small = frame.inputs.len() + results.len() <= MAX_SHOWN_SIZES;
+            let least = if is_small { Interest::Shown } else { Interest::Read };
+            results.any(|result| self.demand.of(&frame.function.name, result) >= least)
+        };
+        let mut summaries = relate::infer(frames, &self.summaries, frames.iter().any(wants_cases), &mut self.fuel);
         let mut hulls: Vec<Vec<Condition>> =
             summaries.iter().map(|summary| conjuncts(&summary.hull)).collect();
         let whole = |hulls: &[Vec<Condition>]| {
             let said = frames.iter().zip(hulls).filter(|(_, hull)| !hull.is_empty());
             said.map(|(frame, hull)| relation(frame, relate::all(hull.clone()))).collect::<Vec<Claim>>()
         };
-        if self.prover.establish(whole(&hulls)).is_err() {
+        if self.establish_aside(whole(&hulls)).is_err() {
             // Drop each conjunct whose proof fails, until the rest prove one another.
             loop {
                 let places: Vec<(usize, usize)> = (0..hulls.len())
@@ -34,8 +48,7 @@ impl<'a> Solver<'_, 'a> {
                 let claims =
                     places.iter().map(|(member, at)| relation(&frames[*member], hulls[*member][*at].clone()));
                 match self
-                    .prover
-                    .establish(claims.collect())
+                    .establish_aside(claims.collect())
                     .map_err(|failure| places.get(failure.claim).filter(|_| !failure.exhausted))
                 {
                     Ok(_) => break,
@@ -53,37 +66,112 @@ impl<'a> Solver<'_, 'a> {
         }
         let cases =
             summaries.iter().filter_map(|summary| Some(relation(&summary.frame, summary.cases.clone()?)));
-        let cases: Vec<Claim> = cases.collect();
-        if !cases.is_empty() && self.prover.establish(cases).is_err() {
-            summaries.iter_mut().for_each(|summary| summary.cases = None);
+        match self.establish_aside(cases.collect()) {
+            Ok(claims) => {
+                let split = summaries.iter().filter(|summary| summary.cases.is_some());
+                self.case_claims.extend(split.map(|summary| summary.frame.function.name.as_str()).zip(claims));
+            }
+            Err(_) => summaries.iter_mut().for_each(|summary| summary.cases = None),
         }
         self.summaries
             .extend(summaries.into_iter().map(|summary| (summary.frame.function.name.as_str(), summary)));
     }
 
-    /// Looks for formulas that bound the results which no linear form does.
-    pub(super) fn bound_results(&mut self, surveys: &[Survey<'a>], norms: &[Norms]) {
-        let open = |solver: &Self, survey: &Survey<'a>| -> Vec<usize> {
-            let all = solver.summaries[survey.name()].unbounded.iter().copied();
-            all.filter(|result| !solver.sizes.contains_key(&(survey.name(), *result))).collect()
+    /// Looks for formulas that bound the results which no linear form does, then for logarithms and roots that
+    /// bound the others more closely. It gives the surveys as they are with those.
+    pub(super) fn bound_results(
+        &mut self,
+        frames: &[Frame<'a>],
+        surveys: Vec<Survey<'a>>,
+        norms: &[Norms],
+    ) -> Vec<Survey<'a>> {
+        let unbounded = self.results(&surveys, Interest::Shown, |summary| summary.curved.clone());
+        self.bound_each(&surveys, norms, unbounded, |_| true);
+        let linear = self.results(&surveys, Interest::Read, |summary| {
+            summary.loose.iter().copied().filter(|result| !summary.curved.contains(result)).collect()
+        });
+        if linear.is_empty() || !self.has_concave_terms(&surveys, norms) {
+            return surveys;
+        }
+        let mark = |solver: &mut Self, results: &[Vec<usize>], is_curved: bool| {
+            for (survey, result) in results.iter().flat_map(|results| surveys.iter().zip(results)) {
+                solver.summaries.entry(survey.name()).and_modify(|summary| match is_curved {
+                    true => summary.curved.push(*result),
+                    false => summary.curved.retain(|other| other != result),
+                });
+            }
         };
-        // The members' results are taken in step: the first open one of each, then the second, and so on.
-        let open: Vec<Vec<usize>> = surveys.iter().map(|survey| open(self, survey)).collect();
-        let mut pending: Vec<usize> = (0..open.iter().map(Vec::len).min().unwrap_or(0)).collect();
+        mark(self, &linear, true);
+        let followed = self.survey(frames, &Guess::of(&surveys));
+        let failed = match &followed {
+            Ok(followed) => self.bound_each(followed, norms, linear.clone(), is_concave),
+            Err(_) => linear.clone(),
+        };
+        mark(self, &failed, false);
+        followed.ok().filter(|_| failed.is_empty()).unwrap_or(surveys)
+    }
+
+    fn establish_aside(&mut self, claims: Vec<Claim>) -> Result<Vec<ClaimId>, Failure> {
+        self.prover.with_share(SIDE_SHARE, |prover| prover.establish(claims))
+    }
+
+    /// The results among `kind` that matter at least so much and have no formula, in step: the first of each
+    /// member, then the second, and so on.
+    fn results(
+        &self,
+        surveys: &[Survey<'a>],
+        least: Interest,
+        kind: impl Fn(&Summary) -> Vec<usize>,
+    ) -> Vec<Vec<usize>> {
+        let open = |survey: &Survey<'a>| {
+            let (name, mut results) = (survey.name(), kind(&self.summaries[survey.name()]));
+            results.retain(|result| self.demand.of(name, *result) >= least);
+            results.retain(|result| !self.sizes.contains_key(&(name, *result)));
+            results
+        };
+        let open: Vec<Vec<usize>> = surveys.iter().map(open).collect();
+        let steps = 0..open.iter().map(Vec::len).min().unwrap_or(0);
+        steps.map(|step| open.iter().map(|results| results[step]).collect()).collect()
+    }
+
+    /// Whether the recursion, or a result that it uses, brings in a logarithm or a root.
+    fn has_concave_terms(&self, surveys: &[Survey<'a>], norms: &[Norms]) -> bool {
+        let is_inherited = |survey: &Survey<'a>| {
+            let calls = survey.sites.iter().filter_map(|site| site.callee);
+            let formulas = calls.flat_map(|callee| self.sizes.range((callee, 0)..(callee, usize::MAX)));
+            formulas.into_iter().any(|(_, formula)| is_concave(formula))
+        };
+        surveys.iter().any(is_inherited)
+            || (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1 }).has_concave_counts()
+    }
+
+    /// Bounds results, each of which may need another first, by formulas that are `useful`. It gives those left.
+    fn bound_each(
+        &mut self,
+        surveys: &[Survey<'a>],
+        norms: &[Norms],
+        mut pending: Vec<Vec<usize>>,
+        useful: fn(&Expr) -> bool,
+    ) -> Vec<Vec<usize>> {
         loop {
             let before = pending.len();
-            pending.retain(|index| {
-                let results: Vec<usize> = open.iter().map(|open| open[*index]).collect();
-                self.bound_result(surveys, norms, &results).is_none()
-            });
+            pending.retain(|results| self.bound_result(surveys, norms, results, useful).is_none());
             if pending.len() == before {
-                return;
+                return pending;
             }
         }
     }
 
     /// Bounds one result of each member.
-    fn bound_result(&mut self, surveys: &[Survey<'a>], norms: &[Norms], results: &[usize]) -> Option<()> {
+    fn bound_result(
+        &mut self,
+        surveys: &[Survey<'a>],
+        norms: &[Norms],
+        results: &[usize],
+        useful: fn(&Expr) -> bool,
+    ) -> Option<()> {
+        let is_read = self.demand.of(surveys[0].name(), results[0]) == Interest::Read;
+        let share = if is_read { SIDE_SHARE } else { SHOW_SHARE };
         let mut multiplicity = 1;
         let work = surveys
             .iter()
@@ -91,12 +179,16 @@ impl<'a> Solver<'_, 'a> {
             .map(|(survey, result)| self.growth(survey, *result, results, &mut multiplicity));
         let work = work.collect::<Option<Vec<Work>>>()?;
         let multiplicity = usize::try_from(multiplicity).ok().filter(|_| multiplicity <= MAX_MULTIPLICITY)?;
-        for rung in (Ladder { surveys, norms, sizes: &self.sizes, multiplicity }).rungs(&work) {
+        let rungs = (Ladder { surveys, norms, sizes: &self.sizes, multiplicity }).rungs(&work);
+        let mut rungs: Vec<Vec<Terms>> =
+            rungs.into_iter().map(|rung| rung.into_iter().map(|shape| shape.terms).collect()).collect();
+        rungs.dedup();
+        for rung in rungs {
             let mut draft = Draft::default();
             let formulas: Vec<Expr> = surveys
                 .iter()
                 .zip(&rung)
-                .map(|(survey, shape)| draft.sum(&shape.terms, survey.parameters(), Role::Main))
+                .map(|(survey, terms)| draft.sum(terms, survey.parameters(), Role::Main))
                 .collect();
             let claims = |formulas: &[Expr], comparison| -> Vec<Claim> {
                 let claim = |((survey, result), formula): ((&Survey, &usize), &Expr)| {
@@ -123,15 +215,16 @@ impl<'a> Solver<'_, 'a> {
                     formulas.iter().map(|formula| formula.clone() + template.unknown(false)).collect();
                 template.claims.extend(claims(&copy, Comparison::Le));
             }
-            let fit = match self.prover.fit(&template) {
+            let fit = match self.prover.with_share(share, |prover| prover.fit(&template)) {
                 Ok(fit) => fit,
                 Err(failure) if failure.exhausted => return None,
                 Err(_) => continue,
             };
             let formulas: Vec<Expr> = formulas.iter().map(|formula| fit.apply(formula).tidy()).collect();
-            if [Comparison::Eq, Comparison::Le]
-                .into_iter()
-                .any(|comparison| self.prover.establish(claims(&formulas, comparison)).is_ok())
+            formulas.iter().any(useful).then_some(())?;
+            if [Comparison::Eq, Comparison::Le].into_iter().any(|comparison| {
+                self.prover.with_share(share, |prover| prover.establish(claims(&formulas, comparison))).is_ok()
+            })
             {
                 self.sizes.extend(
                     surveys

@@ -86,6 +86,14 @@ impl<'a> Survey<'a> {
         self.sites.iter().filter_map(|site| Some((site, site.member?)))
     }
 
+    /// Whether each clause that recurs pays something.
+    pub fn pays_to_recur(&self) -> bool {
+        self.recursions().all(|(site, _)| {
+            let steps = &self.frame.procedure.clauses[site.clause].steps;
+            steps.iter().any(|step| matches!(step, Step::Charge { .. }))
+        })
+    }
+
     /// Whether the input in this column is never negative.
     pub fn is_natural(&self, column: usize) -> bool {
         self.frame.inputs[column - 1].sort == Sort::Natural || self.space.entails(&unit(self.width(), column))

@@ -8,14 +8,14 @@ use recurra_recurrence::{Bound, Condition, Expr, Piece, Variable};
 use super::ladder::{Shape, divides};
 use super::term::{Order, Terms};
 use crate::prover::Template;
-use crate::relate::{self, Frame, Row, opposite};
+use crate::relate::{self, Frame, Row, gcd, opposite};
 
 /// A template under construction.
 #[derive(Default)]
 pub(super) struct Draft {
     template: Template,
     /// The weighted unknowns of each order: first those of main formulas, then those for special regions.
-    aims: BTreeMap<(bool, Order), Vec<Expr>>,
+    aims: BTreeMap<(bool, Order), Vec<(u64, Expr)>>,
 }
 
 /// What a formula is for, which says whether and when its coefficients are made small.
@@ -30,18 +30,21 @@ pub(super) enum Role {
 }
 
 impl Draft {
-    /// A sum of the terms with unknown coefficients. Only a term that another outgrows may be subtracted.
+    /// A sum of the terms with unknown coefficients. Only a term that another outgrows may be subtracted, and the
+    /// square of a minimum, as in `2n*min(n, m) - min(n, m)^2`.
     pub fn sum(&mut self, terms: &Terms, sizes: &[Variable], role: Role) -> Expr {
         let top = terms.iter().map(|term| term.order(sizes)).max().unwrap_or_default();
         let has_power = top.exponential > 0 || top.degree % super::term::LINEAR != 0;
         let mut parts = Vec::new();
         for term in terms {
             let order = term.order(sizes);
-            let is_signed = (has_power && order < top) || terms.iter().any(|other| divides(term, other));
+            let is_signed = (has_power && order < top)
+                || matches!(term.factors(), [.., a @ Expr::Min(_), b] if a == b)
+                || terms.iter().any(|other| divides(term, other));
             let unknown = self.template.unknown(is_signed);
             if role != Role::Helper {
                 let aim = self.aims.entry((role == Role::Main, order)).or_default();
-                aim.push(Expr::Number(term.weight(sizes)) * unknown.clone());
+                aim.push((term.weight(sizes), unknown.clone()));
             }
             parts.push(unknown * term.expr());
         }
@@ -57,14 +60,13 @@ impl Draft {
         };
         let guard = |more: Vec<Condition>| Condition::All([within(domain), more].concat()).tidy();
         let mut pieces = Vec::new();
-        if let Some((widest, narrower)) = shape.regions.split_last() {
-            let outside: Vec<Row> = widest.iter().map(|form| opposite(form)).collect();
+        if !shape.region.is_empty() {
+            let outside: Vec<Row> = shape.region.iter().map(|form| opposite(form)).collect();
             let value = self.sum(&shape.small, sizes, special);
             pieces.push(Piece { guard: guard(vec![Condition::Any(within(&outside))]), value });
-            for region in narrower {
-                let value = self.sum(&shape.terms, sizes, role);
-                pieces.push(Piece { guard: guard(within(&region[widest.len()..])), value });
-            }
+        }
+        for phase in &shape.phases {
+            pieces.push(Piece { guard: guard(within(phase)), value: self.sum(&shape.terms, sizes, role) });
         }
         pieces.push(Piece { guard: guard(Vec::new()), value: self.sum(&shape.terms, sizes, role) });
         Bound { pieces }
@@ -90,7 +92,12 @@ impl Draft {
 
     /// The template, which makes the fastest terms small first.
     pub fn finish(mut self) -> Template {
-        self.template.objectives = self.aims.into_values().rev().map(Expr::Sum).collect();
+        // With whole weights in lowest terms, tidy coefficients give a tidy sum, which the prover does not round.
+        let objective = |aim: Vec<(u64, Expr)>| {
+            let common = aim.iter().fold(0, |common, (weight, _)| gcd(common, *weight));
+            Expr::Sum(aim.into_iter().map(|(weight, unknown)| Expr::int(weight / common) * unknown).collect())
+        };
+        self.template.objectives = self.aims.into_values().rev().map(objective).collect();
         self.template
     }
 }

@@ -30,6 +30,11 @@ pub(super) const LINEAR: u32 = 1000;
 /// The most terms that a product of sums is multiplied out to.
 const MAX_PRODUCTS: usize = 400;
 
+/// The weight of a plain size.
+const PLAIN: u64 = 6;
+/// The most factors that count towards the weight of a term.
+const MAX_WEIGHED: usize = 4;
+
 /// Words in the meaning of a size that is the greatest of some parts, and so below the size that adds them up.
 const GREATEST: [&str; 3] = ["height", "longest", "largest"];
 
@@ -67,11 +72,10 @@ impl Term {
     }
 
     /// How large it is beside other terms of its order, so that the search prefers the smaller measure.
-    pub fn weight(&self, sizes: &[Variable]) -> RBig {
-        self.0
-            .iter()
-            .map(|factor| RBig::from(twelfths(factor, sizes)) / RBig::from(12))
-            .fold(RBig::ONE, |a, b| a * b)
+    pub fn weight(&self, sizes: &[Variable]) -> u64 {
+        let sized = self.0.iter().filter(|factor| Order::of(factor, sizes).degree > 0);
+        let weights = sized.take(MAX_WEIGHED).map(|factor| weight(factor, sizes));
+        weights.chain(std::iter::repeat(PLAIN)).take(MAX_WEIGHED).product()
     }
 }
 
@@ -92,6 +96,7 @@ impl Order {
             Expr::Root(degree, _, operand) => Order { degree: of(operand).degree / degree, ..none },
             Expr::Factorial(_) => Order { exponential: u32::from(u16::MAX), ..none },
             Expr::Binary(Binary::Mod, _, modulus) => of(modulus),
+            Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) => of(left),
             Expr::Binary(Binary::Monus, left, right) if of(left).degree == 0 => of(right),
             Expr::Binary(Binary::Monus, left, _) => of(left),
             Expr::Binary(Binary::Power, base, exponent) => match (&**base, &**exponent) {
@@ -160,15 +165,28 @@ pub(super) fn terms_of(formula: &Expr) -> Terms {
     positive.map(|(_, term)| Term(spread(term)).times(&Term::default())).collect()
 }
 
-/// The weight of one factor, where a plain size has 12.
-fn twelfths(factor: &Expr, sizes: &[Variable]) -> u8 {
-    let any_size =
-        |test: &dyn Fn(&Variable) -> bool| sizes.iter().any(|size| test(size) && factor.mentions(&size.name));
+/// Whether the formula holds a logarithm or a root.
+pub(super) fn is_concave(formula: &Expr) -> bool {
+    matches!(formula, Expr::Log(..) | Expr::Root(..)) || formula.children().into_iter().any(is_concave)
+}
+
+/// The weight of one factor: about how large it is on a typical input.
+fn weight(factor: &Expr, sizes: &[Variable]) -> u64 {
+    let means = |words: &[&str]| {
+        let has_word = |size: &Variable| words.iter().any(|word| size.meaning.starts_with(word));
+        sizes.iter().any(|size| factor.mentions(&size.name) && has_word(size))
+    };
     match factor {
-        Expr::Variable(_) if any_size(&|size| GREATEST.iter().any(|word| size.meaning.contains(word))) => 9,
-        Expr::Min(_) => 7,
-        Expr::Binary(Binary::Monus, ..) if any_size(&|size| size.sort == Sort::Integer) => 14,
-        Expr::Binary(Binary::Monus, ..) => 8,
-        _ => 12,
+        Expr::Variable(_) if means(&GREATEST) => PLAIN - 1,
+        Expr::Variable(_) if means(&["total"]) => 3 * PLAIN,
+        Expr::Min(_) => PLAIN - 2,
+        Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) => 2 + u64::from(!matches!(**left, Expr::Variable(_))),
+        Expr::Binary(Binary::Monus, left, _) => {
+            let added = left.terms().into_iter().filter(|(_, term)| !matches!(term, Expr::Number(_)));
+            let count: u64 = added.map(|(times, _)| u64::from(u8::try_from(times.ceil()).unwrap_or(u8::MAX))).sum();
+            let is_signed = sizes.iter().any(|size| size.sort == Sort::Integer && factor.mentions(&size.name));
+            count.clamp(1, 8) * if is_signed { PLAIN + 1 } else { PLAIN - 2 }
+        }
+        _ => PLAIN,
     }
 }

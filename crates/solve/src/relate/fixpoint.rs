@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::cone::{Row, Rows, TooLarge};
 use super::path::{Operation, Path, Place};
-use super::polyhedron::{Polyhedron, opposite, unit};
+use super::polyhedron::{Polyhedron, opposite, tightened, unit};
 use super::walk::{Fuel, State};
 
 /// How many times a case grows by plain joins before it is widened.
@@ -19,8 +19,8 @@ const MAX_OPEN_CASES: usize = 16;
 const MAX_CASES: usize = 4;
 /// The most values of a result that is taken for a constructor's tag.
 const MAX_TAGS: i64 = 4;
-/// The largest coefficient in a constraint that narrowing adds. Larger ones only trace the first few runs.
-const MAX_NARROWED: i64 = 2;
+/// The largest coefficient in a case, or in what narrowing adds. Larger ones only trace the first few runs.
+const MAX_GENTLE: i64 = 2;
 
 /// The paths of each member of a component.
 pub(super) struct Component {
@@ -64,7 +64,10 @@ impl Component {
     pub fn cases(&self, hulls: &[Option<Polyhedron>], fuel: &mut Fuel) -> Option<Vec<Vec<Polyhedron>>> {
         [true, false].into_iter().find_map(|by_origin| {
             let all = self.solve(Partition { by_origin, hulls: Some(hulls) }, fuel).ok()?;
-            let few = |cases| united(cases, fuel).ok().filter(|cases| cases.len() <= MAX_CASES);
+            let is_simple = |case: &Polyhedron| case.inequalities().all(|form| is_gentle(form));
+            let few = |cases| {
+                united(cases, fuel).ok().filter(|cases| cases.len() <= MAX_CASES && cases.iter().all(is_simple))
+            };
             all.into_iter().map(few).collect()
         })
     }
@@ -170,7 +173,9 @@ impl Component {
                     fuel.spend(&state.points)?;
                     let points = state.points.image(&[&path.anchors[..member.inputs], results].concat())?;
                     let origin = state.origin.or_else(|| origins.next()).filter(|_| partition.by_origin);
-                    for (values, part) in by_tags(points.within(&limits)?, &tags)? {
+                    // Rounding the sides of the image gives `r <= n` from `2r <= 2n + 1`.
+                    let sides = points.inequalities().map(|form| tightened(form)).chain(limits.iter().cloned());
+                    for (values, part) in by_tags(points.within(&sides.collect::<Vec<Row>>())?, &tags)? {
                         let label = (origin, partition.by_origin && state.origin.is_some(), values);
                         let part = reached.get(&label).map_or(Ok(part.clone()), |other| other.join(&part))?;
                         reached.insert(label, part);
@@ -202,10 +207,15 @@ fn narrowed(wide: &Cases, latest: Cases) -> Result<Cases, TooLarge> {
     let mut cases = Cases::new();
     for (label, points) in latest {
         let mut simple = points.half_spaces();
-        simple.retain(|row| row[1..].iter().all(|value| value.abs() <= MAX_NARROWED));
+        simple.retain(|form| is_gentle(form));
         cases.extend(wide[&label].within(&simple)?.map(|points| (label, points)));
     }
     Ok(cases)
+}
+
+/// Whether the form has only small coefficients.
+fn is_gentle(form: &[i64]) -> bool {
+    form[1..].iter().all(|value| value.abs() <= MAX_GENTLE)
 }
 
 /// The forms of the results that take only a few values, with the least and the greatest.

@@ -19,8 +19,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use recurra_recurrence::{
     Clause, Condition, Definition, Exit, Expr, Function, Procedure, Sort, Step, Variable,
 };
+use rustc_hash::FxHashMap;
 
-pub(crate) use cone::{Row, TooLarge, negated};
+pub(crate) use cone::{Row, TooLarge, gcd, negated};
 use fixpoint::{Component, Member};
 use path::Path;
 pub(crate) use path::{Place, Seed};
@@ -45,11 +46,16 @@ pub(crate) struct Summary<'a> {
     pub hull: Condition,
     /// A disjunction that is inductive together with the hull, and says more.
     pub cases: Option<Condition>,
-    /// The results that no linear form in the inputs is known to bound.
-    pub unbounded: Vec<usize>,
-    /// Whether the inputs settle every result.
-    pub is_function: bool,
+    /// Forms in the inputs, beyond their sorts, that are at least 0 if the run returns.
+    pub returns_on: Vec<Row>,
+    /// The results that are not known to equal a linear form in the inputs.
+    pub loose: Vec<usize>,
+    /// Those that callers follow by name: no linear form is known to bound them, or a logarithm or a root does.
+    pub curved: Vec<usize>,
 }
+
+/// The constants of a system, by name.
+pub(crate) type Constants<'a> = FxHashMap<&'a str, &'a Variable>;
 
 /// The summaries of the procedures so far, by name.
 pub(crate) type Summaries<'a> = BTreeMap<&'a str, Summary<'a>>;
@@ -61,10 +67,15 @@ pub(crate) struct Trace {
     pub places: Vec<(Place, Vec<Polyhedron>)>,
 }
 
-/// Proposes a summary for each procedure of a component of the call graph.
-pub(crate) fn infer<'a>(frames: &[Frame<'a>], known: &Summaries, fuel: &mut Fuel) -> Vec<Summary<'a>> {
+/// Proposes a summary for each procedure of a component of the call graph, with cases if they are wanted.
+pub(crate) fn infer<'a>(
+    frames: &[Frame<'a>],
+    known: &Summaries,
+    wants_cases: bool,
+    fuel: &mut Fuel,
+) -> Vec<Summary<'a>> {
     let has_results = frames.iter().any(|frame| !frame.procedure.results.is_empty());
-    let found = has_results.then(|| summarise(frames, known, fuel).ok()).flatten();
+    let found = has_results.then(|| summarise(frames, known, wants_cases, fuel).ok()).flatten();
     found.unwrap_or_else(|| frames.iter().map(Summary::empty).collect())
 }
 
@@ -109,7 +120,7 @@ pub(crate) fn space(variables: &[Variable]) -> Result<Polyhedron, TooLarge> {
 
 impl<'a> Frame<'a> {
     /// The frames of the procedures in a component. They share their constants.
-    pub fn of(component: &[&'a Function], constants: &[Variable], known: &Summaries) -> Vec<Frame<'a>> {
+    pub fn of(component: &[&'a Function], constants: &Constants, known: &Summaries) -> Vec<Frame<'a>> {
         let procedures = component.iter().filter_map(|function| match &function.definition {
             Definition::Procedure(procedure) => Some((*function, procedure)),
             _ => None,
@@ -134,8 +145,7 @@ impl<'a> Frame<'a> {
         }
         let mut names = names_in(sizes);
         names.extend(inherited.iter().map(|constant| constant.name.as_str()));
-        let used: Vec<&Variable> =
-            constants.iter().filter(|constant| names.contains(&*constant.name)).collect();
+        let used: Vec<&Variable> = names.iter().filter_map(|name| constants.get(name).copied()).collect();
         let frame = |(function, procedure): (&'a Function, _)| {
             let inputs = function.parameters.iter().chain(used.iter().copied()).cloned().collect();
             Frame { function, procedure, inputs }
@@ -157,9 +167,9 @@ impl<'a> Frame<'a> {
 impl<'a> Summary<'a> {
     /// The summary that says nothing.
     pub fn empty(frame: &Frame<'a>) -> Summary<'a> {
-        let unbounded: Vec<usize> = (0..frame.procedure.results.len()).collect();
-        let is_function = unbounded.is_empty();
-        Summary { frame: frame.clone(), hull: Condition::TRUE, cases: None, unbounded, is_function }
+        let all: Vec<usize> = (0..frame.procedure.results.len()).collect();
+        let (hull, returns_on) = (Condition::TRUE, Vec::new());
+        Summary { frame: frame.clone(), hull, cases: None, returns_on, loose: all.clone(), curved: all }
     }
 
     /// What holds after a call with these arguments and results.
@@ -175,6 +185,7 @@ impl<'a> Summary<'a> {
 fn summarise<'a>(
     frames: &[Frame<'a>],
     known: &Summaries,
+    wants_cases: bool,
     fuel: &mut Fuel,
 ) -> Result<Vec<Summary<'a>>, TooLarge> {
     let member = |frame: &Frame| {
@@ -189,13 +200,15 @@ fn summarise<'a>(
     let is_settled = |(frame, hull): (&Frame, &Option<Polyhedron>)| {
         hull.as_ref().is_none_or(|hull| is_function(hull, frame.inputs.len()))
     };
-    let cases = if frames.iter().zip(&hulls).all(is_settled) { None } else { component.cases(&hulls, fuel) };
+    let wants_cases = wants_cases && !frames.iter().zip(&hulls).all(is_settled);
+    let cases = wants_cases.then(|| component.cases(&hulls, fuel)).flatten();
     let mut summaries = Vec::new();
     for (index, (frame, hull)) in frames.iter().zip(&hulls).enumerate() {
         let Some(hull) = hull else {
             summaries.push(Summary {
                 hull: Condition::Any(Vec::new()),
-                unbounded: Vec::new(),
+                loose: Vec::new(),
+                curved: Vec::new(),
                 ..Summary::empty(frame)
             });
             continue;
@@ -216,10 +229,13 @@ fn summary<'a>(
     let beyond = |points, given| wording::beyond(points, given, &variables, inputs).map(all);
     let alternatives = cases.iter().map(|case| beyond(case, hull)).collect::<Result<Vec<_>, _>>()?;
 
-    let mut unbounded = Vec::new();
+    let (mut loose, mut unbounded) = (Vec::new(), Vec::new());
     for result in 0..frame.procedure.results.len() {
         let columns = (1..=inputs).chain([inputs + 1 + result]);
         let forms: Vec<Row> = columns.map(|column| unit(variables.len(), column)).collect();
+        if !is_function(&hull.image(&forms)?, inputs) {
+            loose.push(result);
+        }
         let images = cases.iter().map(|case| case.image(&forms)).collect::<Result<Vec<_>, _>>()?;
         if images.iter().any(|image| image.half_spaces().iter().all(|form| form[inputs + 1] >= 0)) {
             unbounded.push(result);
@@ -231,12 +247,16 @@ fn summary<'a>(
     for case in cases {
         is_sharper |= caps(case, hull, inputs, &bounded)?;
     }
+    let extreme = wording::extreme(cases, hull, &variables, inputs);
+    let sorts = space.shadow(inputs)?;
+    let sides = hull.shadow(inputs)?.half_spaces().into_iter().map(|form| tightened(&form));
     Ok(Summary {
         frame: frame.clone(),
         hull: beyond(hull, space)?,
-        cases: is_sharper.then_some(Condition::Any(alternatives)),
-        unbounded,
-        is_function: is_function(hull, inputs),
+        cases: extreme.or(is_sharper.then_some(Condition::Any(alternatives))),
+        returns_on: sides.filter(|form| !sorts.entails(form)).collect(),
+        loose,
+        curved: unbounded,
     })
 }
 

@@ -46,7 +46,7 @@ pub(crate) enum Place {
     Return,
 }
 
-/// A value that may exceed every linear form in the parameters.
+/// A value that a formula may bound where no linear form in the parameters does, or more closely.
 #[derive(Clone, Debug)]
 pub(crate) struct Seed {
     /// The call or curve that makes it.
@@ -85,7 +85,7 @@ impl Path {
                         draft.push(Operation::Recur(member, forms));
                     } else if let Some(summary) = known.get(function.as_str()) {
                         draft.assume(&summary.at(arguments, &values));
-                        for result in summary.unbounded.iter().copied() {
+                        for result in summary.curved.iter().copied() {
                             let number = draft.translator.named(&results[result]);
                             draft.seeds.push((number, Seed { place: Place::Call(index), result }));
                         }

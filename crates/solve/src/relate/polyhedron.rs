@@ -98,6 +98,24 @@ impl Polyhedron {
         Some(share)
     }
 
+    /// The constraints on weights under which the weighted sum of the forms is at most -1 at every point.
+    pub fn weights_that_sink(&self, forms: &[Row]) -> Result<Vec<Row>, TooLarge> {
+        let Rows { both_ways: lines, one_way: rays } = &self.generators;
+        let lines = lines.iter().flat_map(|line| [line.clone(), negated(line)]);
+        let constraint = |generator: Row| {
+            let values = forms.iter().map(|form| -dot(&generator, form));
+            let row = [-i128::from(generator[0])].into_iter().chain(values);
+            row.map(|value| i32::try_from(value).map(i64::from).map_err(|_| TooLarge)).collect()
+        };
+        lines.chain(rays.iter().cloned()).map(constraint).collect()
+    }
+
+    /// A positive multiple of the coordinates of one of its points, with small numbers.
+    pub fn scaled_vertex(&self) -> Option<&[i64]> {
+        let vertices = self.generators.one_way.iter().filter(|ray| ray[0] > 0).map(|ray| &ray[1..]);
+        vertices.min_by_key(|vertex| vertex.iter().map(|value| u128::from(value.unsigned_abs())).sum::<u128>())
+    }
+
     /// The points that also meet these constraints, if there are any.
     pub fn meet(&self, constraints: &Rows) -> Result<Option<Polyhedron>, TooLarge> {
         let (constraints, generators) = cone::add(&self.constraints, &self.generators, constraints)?;

@@ -7,11 +7,12 @@ use super::{Frame, Fuel, Summaries, infer, notation};
 /// The hull and the cases of the last procedure.
 fn relations(text: &str) -> String {
     let system = notation::system(text);
+    let constants = system.constants.iter().map(|constant| (constant.name.as_str(), constant)).collect();
     let mut known = Summaries::new();
     for component in system.components() {
         let functions: Vec<_> = component.iter().map(|index| &system.functions[*index]).collect();
-        let frames = Frame::of(&functions, &system.constants, &known);
-        let summaries = infer(&frames, &known, &mut Fuel(10_000_000));
+        let frames = Frame::of(&functions, &constants, &known);
+        let summaries = infer(&frames, &known, true, &mut Fuel(10_000_000));
         known.extend(summaries.into_iter().map(|summary| (summary.frame.function.name.as_str(), summary)));
     }
     let last = &known[system.functions.last().unwrap().name.as_str()];
@@ -35,7 +36,7 @@ fn relations(text: &str) -> String {
 #[case::drop(
     "f(k, n) -> r \n| if n = 0; return 0 \n| if n >= 1 and k = 0; return n
      | if n >= 1 and k >= 1; a = f(k - 1, n - 1); return a",
-    "r >= n - k and r <= n; r = 0 or r = n - k and r >= 1"
+    "r >= n - k and r <= n; r = max(n - k, 0)"
 )]
 #[case::tagged(
     "f(n) -> t, r \n| if n = 0; return 0, 0 \n| if n >= 1; return 1, n - 1
@@ -51,7 +52,7 @@ fn relations(text: &str) -> String {
 #[case::constant("f(n) -> r \n| return c \n| if n >= 1; a = f(n - 1); return a", "r = c")]
 #[case::range(
     "f(l, u) -> r \n| if l >= u; return 0 \n| if l < u; a = f(l + 1, u); return a + 1",
-    "r >= u - l; r = 0 or r = u - l and r >= 1"
+    "r >= u - l; r = max(u - l, 0)"
 )]
 #[case::endless("f(n) -> r \n| a = f(n + 1); return a", "false")]
 #[case::mutual(

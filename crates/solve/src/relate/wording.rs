@@ -4,7 +4,7 @@ use recurra_ir::Comparison;
 use recurra_recurrence::{Condition, Expr, Sort, Variable};
 
 use super::cone::{Row, TooLarge, negated};
-use super::polyhedron::{Polyhedron, tightened};
+use super::polyhedron::{Polyhedron, tightened, unit};
 
 /// The form over these variables.
 pub(crate) fn expression(form: &[i64], variables: &[Variable]) -> Expr {
@@ -58,6 +58,36 @@ pub(super) fn beyond(
         new.map(|form| comparison(&tightened(&shortest(form, &said)), Comparison::Ge, variables, inputs)),
     );
     Ok(conditions)
+}
+
+/// That a result is the greater or the lesser of two forms in the inputs, if that is all that two cases say.
+pub(super) fn extreme(
+    cases: &[Polyhedron],
+    hull: &Polyhedron,
+    variables: &[Variable],
+    inputs: usize,
+) -> Option<Condition> {
+    let [first, second] = cases else { return None };
+    let settled = cases.iter().all(|case| super::is_function(case, inputs));
+    (settled && hull.equalities().len() + 1 == first.equalities().len().min(second.equalities().len())).then_some(())?;
+    (inputs + 1..=variables.len()).find_map(|result| {
+        // The side `result - value >= 0` or `value - result >= 0` of the hull on which a case lies.
+        let side = |case: &Polyhedron, sign: i64| {
+            let columns: Vec<Row> = (1..=inputs).chain([result]).map(|at| unit(variables.len(), at)).collect();
+            let case = case.image(&columns).ok()?;
+            let mut sides = hull.image(&columns).ok()?.half_spaces().into_iter();
+            let mut side = sides.find(|side| side[inputs + 1] == sign && case.entails(&negated(side)))?;
+            side.pop();
+            Some(expression(&if sign > 0 { negated(&side) } else { side }, variables))
+        };
+        let both = |sign: i64| {
+            let mut values = vec![side(first, sign)?, side(second, sign)?];
+            values.sort_by_key(|value| matches!(value, Expr::Number(_)));
+            (values[0] != values[1]).then_some(values)
+        };
+        let value = both(1).map(Expr::Max).or_else(|| both(-1).map(Expr::Min))?;
+        Some(Condition::Compare(Expr::variable(&variables[result - 1].name), Comparison::Eq, value))
+    })
 }
 
 /// The form with the smallest coefficients that adding some of `zeros` gives, such as `a - b` for `2a - n`.
