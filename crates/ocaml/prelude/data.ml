@@ -235,6 +235,8 @@ module Sys = struct
   let backend_type = Native
   let word_size = 64
   let int_size = 63
+  let max_string_length = 144115188075855863
+  let max_array_length = 18014398509481983
   external opaque_identity : 'a -> 'a = "%opaque"
 end
 

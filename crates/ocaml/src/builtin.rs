@@ -122,14 +122,10 @@ pub(crate) fn zero_for(division: Prim) -> Literal {
 /// Why a value that the prelude lacks cannot be used.
 pub(crate) fn missing_value(name: &str) -> String {
     const INPUT_OUTPUT: &str = "print_ prerr_ read_ input output open_ close_ flush really_input seek_ pos_ \
-        in_channel out_channel stdin stdout stderr pp_ Format. Printf.";
-    let is_input_output = INPUT_OUTPUT.split(' ').any(|prefix| name.starts_with(prefix));
+        in_channel out_channel stdin stdout stderr set_binary_ exit at_exit pp_ Format. Printf.";
+    let is_input_output =
+        INPUT_OUTPUT.split(' ').any(|prefix| name.trim_start_matches("Stdlib.").starts_with(prefix));
     match name {
-        _ if let Some(reason) =
-            name.split_once('.').and_then(|(module, _)| crate::opaque::reason(module)) =>
-        {
-            format!("{reason} (`{name}`)")
-        }
         "ref" | "!" | ":=" | "incr" | "decr" => format!("references are not supported (`{name}`)"),
         _ if name.ends_with("printf") || is_input_output => {
             format!("input and output are not supported (`{name}`)")

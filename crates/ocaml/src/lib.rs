@@ -17,6 +17,7 @@
 mod builtin;
 mod lower;
 mod opaque;
+mod parser;
 mod prelude;
 mod scope;
 mod source;

@@ -9,6 +9,9 @@ use crate::scope::{Entity, Members, Space};
 /// Why nothing that a functor takes or makes can be used.
 pub(crate) const FUNCTORS: &str = "functors are not supported";
 
+/// The member that says why a value of the module cannot be used, when that value is not listed.
+pub(crate) const OTHERS: &str = "";
+
 const MUTABLE: &str = "mutable structures are not supported";
 const INPUT_OUTPUT: &str = "input and output are not supported";
 
@@ -79,11 +82,6 @@ pub(crate) fn declare(members: &mut Members) {
     }
 }
 
-/// Why any value of the standard module with this name cannot be used.
-pub(crate) fn reason(module: &str) -> Option<&'static str> {
-    STANDARD.iter().find(|(modules, ..)| modules.split(' ').any(|name| name == module)).map(|entry| entry.1)
-}
-
 /// A module with the names of `members`, as a functor's parameter or result has them.
 pub(crate) fn behind_functor(members: &Members) -> Arc<Members> {
     let mut names = Members::default();
@@ -95,7 +93,10 @@ pub(crate) fn behind_functor(members: &Members) -> Arc<Members> {
 
 fn unknown(space: Space, names: &str, reason: &str) -> Members {
     let mut members = Members::default();
-    names.split(' ').for_each(|name| members.insert(space, name, Entity::Unknown(reason.to_owned())));
+    names
+        .split(' ')
+        .chain([OTHERS])
+        .for_each(|name| members.insert(space, name, Entity::Unknown(reason.to_owned())));
     members
 }
 

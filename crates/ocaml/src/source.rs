@@ -4,11 +4,12 @@
 //! Symbols pasted from typeset text become what they stand for. Spans always refer to the text as given.
 
 use recurra_ir::{Diagnostic, Span};
+use recurra_syntax::limits::MAX_TOKENS;
 
 /// The most bytes that an OCaml file may have.
 pub const MAX_SOURCE_BYTES: usize = 4 << 20;
 
-/// The most brackets that may be open at once.
+/// The most brackets that may be open at once, `begin` and the like included.
 pub const MAX_BRACKETS: usize = 10_000;
 
 /// Text that is ready for the parser.
@@ -29,11 +30,19 @@ impl Source {
         }
         let mut scanner =
             Scanner { original, at: 0, open: Vec::new(), lambda: false, out: Source::default() };
+        let mut tokens = 0;
         while let Some(next) = scanner.rest().chars().next() {
+            tokens += usize::from(!next.is_whitespace());
+            if tokens > MAX_TOKENS {
+                let message = format!("an OCaml file may have at most {MAX_TOKENS} words and symbols");
+                return Err(Diagnostic::error("file too large", Span::default(), message));
+            }
             scanner.token(next)?;
         }
         match scanner.open.pop() {
-            Some(at) => Err(syntax_error(at, 1, format!("this `{}` is never closed", &original[at..=at]))),
+            Some((at, opener)) => {
+                Err(syntax_error(at, opener.len(), format!("this `{opener}` is never closed")))
+            }
             None => Ok(scanner.out),
         }
     }
@@ -51,8 +60,8 @@ impl Source {
 struct Scanner<'a> {
     original: &'a str,
     at: usize,
-    /// Where each open bracket stands.
-    open: Vec<usize>,
+    /// Each open bracket, and where it stands.
+    open: Vec<(usize, &'a str)>,
     /// Whether a `λ` still waits for its dot or arrow.
     lambda: bool,
     out: Source,
@@ -72,6 +81,7 @@ impl<'a> Scanner<'a> {
         if word > 0 && rest[word..].starts_with('²') {
             self.replace(word + '²'.len_utf8(), &format!("({0} * {0})", &rest[..word]));
         } else if let Some(length) = self.opaque_length()? {
+            self.bracket(&rest[..length])?;
             self.copy(length);
         } else if let Some((inside, _)) = rest.strip_prefix('“').and_then(|rest| rest.split_once(['”', '“']))
         {
@@ -81,29 +91,29 @@ impl<'a> Scanner<'a> {
             self.replace(next.len_utf8(), plain);
         } else {
             self.lambda &= !rest.starts_with("->");
-            self.bracket(next)?;
+            self.bracket(&rest[..next.len_utf8()])?;
             self.copy(next.len_utf8());
         }
         Ok(())
     }
 
-    fn bracket(&mut self, next: char) -> Result<(), Diagnostic> {
-        match next {
-            '(' | '[' | '{' if self.open.len() == MAX_BRACKETS => {
+    fn bracket(&mut self, token: &'a str) -> Result<(), Diagnostic> {
+        if closer(token).is_some() {
+            if self.open.len() == MAX_BRACKETS {
                 let message = format!("more than {MAX_BRACKETS} brackets are open here");
                 return Err(Diagnostic::error("nested too deeply", Span::new(self.at, self.at + 1), message));
             }
-            '(' | '[' | '{' => self.open.push(self.at),
-            ')' | ']' | '}' => {
-                let opener = self.open.pop();
-                let opener = opener
-                    .ok_or_else(|| syntax_error(self.at, 1, format!("this `{next}` closes nothing")))?;
-                let symbol = &self.original[opener..=opener];
-                if !matches!((symbol, next), ("(", ')') | ("[", ']') | ("{", '}')) {
-                    return Err(syntax_error(opener, 1, format!("this `{symbol}` is closed by a `{next}`")));
-                }
+            self.open.push((self.at, token));
+        } else if matches!(token, ")" | "]" | "}" | "end" | "done") {
+            let stray = || syntax_error(self.at, token.len(), format!("this `{token}` closes nothing"));
+            let (at, opener) = self.open.pop().ok_or_else(stray)?;
+            if closer(opener) != Some(token) {
+                return Err(syntax_error(
+                    at,
+                    opener.len(),
+                    format!("this `{opener}` is closed by a `{token}`"),
+                ));
             }
-            _ => {}
         }
         if let Some(attribute) = self.rest().strip_prefix("[@") {
             let name = attribute.trim_start_matches('@').trim_start();
@@ -169,6 +179,18 @@ impl<'a> Scanner<'a> {
     }
 }
 
+/// What closes `opener`, if that is a bracket or a keyword that acts as one.
+fn closer(opener: &str) -> Option<&'static str> {
+    Some(match opener {
+        "(" => ")",
+        "[" => "]",
+        "{" => "}",
+        "begin" | "struct" | "sig" | "object" => "end",
+        "do" => "done",
+        _ => return None,
+    })
+}
+
 /// What a typeset symbol stands for.
 fn pasted(symbol: char) -> Option<&'static str> {
     Some(match symbol {
@@ -193,7 +215,7 @@ fn pasted(symbol: char) -> Option<&'static str> {
 }
 
 /// The length of the name or number that starts `text`.
-fn word_length(text: &str) -> usize {
+pub(crate) fn word_length(text: &str) -> usize {
     if text.starts_with(['\'', 'λ']) {
         return 0;
     }

@@ -1,15 +1,9 @@
-//! The concrete syntax tree, from tree-sitter, and syntax errors.
-
-use std::ops::ControlFlow;
+//! The concrete syntax tree, from tree-sitter.
 
 use recurra_ir::{Diagnostic, Span};
-use tree_sitter::{ParseOptions, ParseState, Parser};
 
+use crate::parser;
 use crate::source::Source;
-
-/// How often the parser may report progress, which it does every hundred steps, once it has met an error.
-/// Its recovery can take quadratic time, and only the first error is wanted.
-const RECOVERY_REPORTS: usize = 200;
 
 /// A parsed text without syntax errors.
 pub(crate) struct Tree {
@@ -27,25 +21,7 @@ pub(crate) struct Node<'a> {
 impl Tree {
     pub fn parse(text: &str) -> Result<Tree, Diagnostic> {
         let source = Source::new(text)?;
-        let mut parser = Parser::new();
-        parser.set_language(&tree_sitter_ocaml::LANGUAGE_OCAML.into()).expect("the grammar fits the parser");
-        let (mut first_error, mut reports) = (None, 0);
-        let mut progress = |state: &ParseState| {
-            if state.has_error() {
-                first_error.get_or_insert(state.current_byte_offset());
-                reports += 1;
-            }
-            if reports > RECOVERY_REPORTS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        let mut read = |offset: usize, _| source.text.as_bytes().get(offset..).unwrap_or_default();
-        let options = ParseOptions::new().progress_callback(&mut progress);
-        let Some(tree) = parser.parse_with_options(&mut read, None, Some(options)) else {
-            let at = first_error.unwrap_or(0);
-            let message = "the text stops being OCaml here or shortly before";
-            return Err(Diagnostic::error("syntax error", source.span(at, at + 1), message));
-        };
-        let tree = Tree { source, tree };
-        if tree.root().node.has_error() { Err(tree.root().first_error()) } else { Ok(tree) }
+        Ok(Tree { tree: parser::parse(&source)?, source })
     }
 
     pub fn root(&self) -> Node<'_> {
@@ -124,23 +100,5 @@ impl<'a> Node<'a> {
 
     fn tokens(self) -> Vec<Node<'a>> {
         self.node.children(&mut self.node.walk()).map(|node| Node { node, ..self }).collect()
-    }
-
-    /// The innermost of the first errors, which is the nearest to where the parser was stopped.
-    fn first_error(mut self) -> Diagnostic {
-        while let Some(inner) = self.tokens().into_iter().find(|child| child.node.has_error()) {
-            self = inner;
-        }
-        if self.node.is_missing() {
-            let wanted = if self.node.is_named() { "something".into() } else { format!("`{}`", self.kind()) };
-            return Diagnostic::error("syntax error", self.span(), format!("{wanted} is missing here"));
-        }
-        let line = self.text().lines().next().unwrap_or_default().trim_end();
-        let start = self.node.start_byte();
-        let message = match line.chars().count() {
-            1..=30 if line == self.text().trim_end() => format!("`{line}` does not fit here"),
-            _ => "what starts here is unfinished or is not OCaml".into(),
-        };
-        Diagnostic::error("syntax error", self.source.span(start, start + line.len()), message)
     }
 }

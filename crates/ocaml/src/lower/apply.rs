@@ -7,6 +7,7 @@ use super::expression::is_name;
 use super::order::Operand;
 use super::{Lowered, Lowerer, Mention, first, part, refuse};
 use crate::builtin::{self, Builtin};
+use crate::opaque::OTHERS;
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
 
@@ -38,7 +39,11 @@ impl Lowerer {
         let name = &value_name(node);
         let written = if qualifier.is_some() { node.text() } else { name };
         self.carried += usize::from(self.carriers.contains(written));
-        match self.find(Space::Value, qualifier, name)? {
+        let mut found = self.find(Space::Value, qualifier, name)?;
+        if found.is_none() && qualifier.is_some() {
+            found = self.find(Space::Value, qualifier, OTHERS)?;
+        }
+        match found {
             Some(Entity::Unknown(reason)) => refuse(node, format!("{reason} (`{written}`)")),
             found => found.map_or_else(|| refuse(node, builtin::missing_value(written)), Ok),
         }

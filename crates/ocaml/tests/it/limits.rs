@@ -35,6 +35,8 @@ fn deeply_nested_comments() {
 #[rstest]
 #[case("(".repeat(1_000_000), "nested too deeply")]
 #[case(" ".repeat(recurra_ocaml::MAX_SOURCE_BYTES + 1), "file too large")]
+#[case(format!("let xs = [{}]", "1;".repeat(600_000)), "file too large")]
+#[case("begin ".repeat(100_000), "nested too deeply")]
 #[case("in then -> | with ".repeat(50_000), "syntax error")]
 fn a_file_past_a_limit_is_refused(#[case] text: String, #[case] title: &str) {
     assert_eq!(recurra_ocaml::compile(&text).unwrap_err()[0].title, title);

@@ -30,10 +30,15 @@ fn places_refer_to_the_text_as_given() {
 #[case("let é = 1\nlet s = \"abc", 2, "string is never closed")]
 #[case("let f x =\n  (x + 1\nlet g = 2", 2, "`(` is never closed")]
 #[case("let f x = x\nlet g = [1; 2)", 2, "closed by a `)`")]
-#[case("let a = 1\n\nlet f x = x + \n\nlet b = 2\n;; in", 6, "")]
-#[case("let a = 1\nlet f x = if x then else 2\nlet b = 2", 2, "")]
-#[case("let a = 1\nlet f x =\n  match x with\n  | 0 -> 1\n  | n n\nlet b = 2", 5, "")]
-#[case("let a = 1\nlet b = 2 § 3", 2, "")]
+#[case("let f x =\n  begin x + 1\n\nlet g = 2", 2, "`begin` is never closed")]
+#[case("let f x = x\nend\nlet g = 2", 2, "`end` closes nothing")]
+#[case("let a = 1\n\nlet f x = x + \n\nlet b = 2\n;; in", 6, "does not fit")]
+#[case("let a = 1\nlet f x = if x then else 2\nlet b = 2", 2, "`else` does not fit")]
+#[case("let f x =\n  match x with\n  | 0 -> 1\n  | n n\nlet b = 2", 4, "`n` does not fit")]
+#[case("let f x =\n  let y = x + 1\n  y * 2\n\nlet g = 2", 5, "`let` does not fit")]
+#[case("let f x = match x\n | 0 -> 1\nlet g = 1", 2, "`|` does not fit")]
+#[case("let a = 1\nlet f x = x +\n\n", 2, "ends in the middle")]
+#[case("(* é *) let a = λx → x\nlet b = 2 § 3", 2, "`§` does not fit")]
 fn a_syntax_error_has_its_line(#[case] text: &str, #[case] line: usize, #[case] message: &str) {
     let [error] = &recurra_ocaml::compile(text).unwrap_err()[..] else { panic!("one error is reported") };
     assert_eq!((error.title.as_str(), error.span.position(text).0), ("syntax error", line), "{error}");

@@ -28,7 +28,7 @@ use crate::{compile, refusals, value};
 #[case("external f : 'a -> 'b = \"%identity\"", "external f : 'a -> 'b = \"%identity\"", "external code")]
 #[case("module S = Set.Make (Int) let f = S.empty", "S.empty", "functors")]
 #[case("open List open Array let f a = length a", "length", "arrays")]
-#[case("module A = Array let f a = A.length a", "A.length", "arrays")]
+#[case("module A = Array let f a = A.to_seqi a", "A.to_seqi", "arrays")]
 #[case("let f t = Hashtbl.stats t", "Hashtbl.stats", "mutable structures")]
 #[case("include Map.Make (Int) let f a = compare a a", "compare", "functors")]
 #[case("module F () = struct let max a _ = a end open F () let f a = max a a", "max", "functors")]
