@@ -134,7 +134,7 @@ impl Analysis {
             if let (None, Some((reason, span))) = (finding.proof(), &causes[definition.index()]) {
                 finding.answer = Answer::Unsupported { reason: reason.clone(), span: *span };
                 finding.recurrence.clear();
-                finding.extracted.clear();
+                finding.notes.clear();
                 finding.variables.clear();
             }
         }

@@ -1,11 +1,11 @@
 //! A model with its solution: the bound of each entry, in words and at given arguments.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_int::IBig;
-use recurra_certify::Certificate;
+use recurra_certify::{Certificate, Statement};
 use recurra_ir::{Datum, Nat};
-use recurra_recurrence::{Bound, Evaluator, Expr, Function, Piece, System, Variable};
+use recurra_recurrence::{Bound, Evaluator, Expr, Function, Line, Piece, System, Variable};
 use recurra_report::{Answer, Finding, Proof, Solved, Textbook};
 use recurra_sized_domains::{Entry, Measure, Model};
 use recurra_solve::{Proved, Solution};
@@ -54,7 +54,24 @@ impl Bounds {
     }
 
     pub(crate) fn textbook(&self) -> Textbook<'_> {
-        textbook(&self.model.system, &self.solution)
+        let amortised = self.certificate().claims.iter().filter_map(|claim| match &claim.statement {
+            Statement::Bound { bound, potential: Some(spare), .. } => {
+                Some((claim.function.as_str(), (bound.clone(), spare.clone())))
+            }
+            _ => None,
+        });
+        let mut amortised: BTreeMap<&str, (Bound, Expr)> = amortised.collect();
+        let solved = self.solution.functions.iter().map(|(name, answer)| {
+            let mut solved = Solved::default();
+            if let Ok(proved) = &answer.bound {
+                (solved.bound, solved.exact, solved.terminates) =
+                    (Some(proved.bound.clone()), proved.exact, proved.terminates);
+            }
+            solved.relations = answer.relations.clone();
+            solved.amortised = amortised.remove(name.as_str());
+            (name.as_str(), solved)
+        });
+        Textbook::new(&self.model.system, solved)
     }
 
     /// The recurrence of a whole call at these sizes: a number, or `inf`.
@@ -78,25 +95,19 @@ impl Bounds {
         let mut finding = Finding::new(&entry.interface.name, answer);
         finding.signature = entry.interface.signature.clone();
         finding.span = entry.interface.span;
-        let shown_elsewhere = |name: &str| entries.contains(name);
-        finding.recurrence = textbook.lines(&entry.function, true, &shown_elsewhere);
-        finding.extracted = textbook.lines(&entry.function, false, &shown_elsewhere);
-        if finding.extracted == finding.recurrence {
-            finding.extracted.clear();
-        }
-        if let Some(function) = function {
-            let returned = returns(entry, function, &self.solution, &self.model.system);
-            let parameters = function.parameters.iter().cloned();
-            let used = |variable: &Variable| {
-                returned.iter().any(|(_, expr)| expr.mentions(&variable.name))
-                    || mentions(&finding, &variable.name)
-            };
-            finding.variables = parameters
-                .chain(self.model.system.constants.iter().filter(|constant| used(constant)).cloned())
-                .collect();
-            finding.sizes = function.parameters.iter().map(|parameter| parameter.name.clone()).collect();
-            finding.returns = returned.into_iter().map(|(phrase, _)| phrase).collect();
-        }
+        (finding.recurrence, finding.notes) =
+            textbook.recurrence(&entry.function, &|name| entries.contains(name));
+        let returned = returns(entry, textbook, &self.solution, &self.model.system);
+        let used = |variable: &&Variable| {
+            returned.iter().any(|(_, expr)| expr.mentions(&variable.name))
+                || mentions(&finding, &variable.name)
+        };
+        let sizes: Vec<&Variable> =
+            function.iter().flat_map(|function| &function.parameters).filter(used).collect();
+        let constants: Vec<&Variable> = self.model.system.constants.iter().filter(used).collect();
+        finding.sizes = sizes.iter().map(|size| size.name.clone()).collect();
+        finding.variables = sizes.into_iter().chain(constants).cloned().collect();
+        finding.returns = returned.into_iter().map(|(phrase, _)| phrase).collect();
         if let Answer::Proved(proof) = &mut finding.answer {
             // Equality with a recurrence does not make a bound exact for the program, which may cost less.
             proof.exact = false;
@@ -141,17 +152,6 @@ pub(crate) fn sizes_of<'a>(
         .collect()
 }
 
-pub(crate) fn textbook<'a>(system: &'a System, solution: &'a Solution) -> Textbook<'a> {
-    let solved = solution.functions.iter().map(|(name, answer)| {
-        let mut solved = Solved::default();
-        solved.bound = answer.bound.as_ref().ok().map(|proved| proved.bound.clone());
-        solved.exact = answer.bound.as_ref().is_ok_and(|proved| proved.exact);
-        solved.relations = answer.relations.clone();
-        (name.as_str(), solved)
-    });
-    Textbook::new(system, solved)
-}
-
 /// The answer for `overhead + function(parameters)`.
 pub(crate) fn answer(
     system: &System,
@@ -181,10 +181,11 @@ fn proof(system: &System, function: &Function, proved: &Proved, overhead: &Nat) 
     proof
 }
 
+/// Whether the bound or the recurrence has this parameter of the entry, or this constant.
 fn mentions(finding: &Finding, name: &str) -> bool {
-    let pieces = finding.proof().into_iter().flat_map(|proof| &proof.bound.pieces);
-    pieces
-        .map(|piece| &piece.value)
-        .chain(finding.recurrence.iter().map(|line| &line.value))
-        .any(|value| value.mentions(name))
+    let mut pieces = finding.proof().into_iter().flat_map(|proof| &proof.bound.pieces);
+    let own = |line: &&Line| line.function == finding.recurrence[0].function || name.contains('(');
+    let in_line = |line: &Line| line.arguments.iter().chain([&line.value]).any(|part| part.mentions(name));
+    pieces.any(|piece| piece.value.mentions(name) || piece.guard.mentions(name))
+        || finding.recurrence.iter().filter(own).any(in_line)
 }

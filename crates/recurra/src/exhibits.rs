@@ -22,18 +22,18 @@ impl Analysis {
     /// Adds the costliest inputs that a search finds to each finding of this analysis's report.
     pub fn measure(&self, report: &mut Report, options: &recurra_measure::Options) {
         let mut search = Search::new(&self.compiled.program, self.options.cost);
-        let textbook = self.bounds.textbook();
+        let (system, index) = (self.bounds.system(), self.bounds.system().index());
         for ((finding, entry), definition) in
             report.findings.iter_mut().zip(self.bounds.entries()).zip(&self.definitions)
         {
-            let Some(function) = textbook.function(&entry.function) else { continue };
+            let function = &system.functions[index[entry.function.as_str()]];
             let bound =
                 |arguments: &[Datum]| finding.proof()?.bound.at(&plain_sizes(entry, function, arguments)?);
             match search.costliest(*definition, options, &|arguments| {
                 Some(Nat(bound(arguments)?.try_into().unwrap_or_default()))
             }) {
                 Ok(found) => {
-                    let mut evaluator = Evaluator::new(self.bounds.system()).with_budget(PREDICTION_WORK);
+                    let mut evaluator = Evaluator::new(system).with_budget(PREDICTION_WORK);
                     let measurement = |found: &Found| {
                         let mut row = Measurement::default();
                         (row.size, row.cost, row.unfinished) =
@@ -60,6 +60,8 @@ impl Analysis {
         let embedded = stage::embed(program, self.options.cost)?;
         let simplified = stage::simplify(stage::extract(&embedded, self.options.sizes)?);
         let textbook = self.bounds.textbook();
+        let entries: BTreeSet<&str> =
+            self.bounds.entries().iter().map(|entry| entry.function.as_str()).collect();
         let mut search = Search::new(program, self.options.cost);
         let mut evaluator = recurra_pcf_eval::Evaluator::new(program, self.options.cost);
         for ((finding, entry), definition) in
@@ -76,6 +78,10 @@ impl Analysis {
             finding
                 .stages
                 .push(("The recurrence, as the certificate has it".to_owned(), function.to_string()));
+            let extracted = textbook.extracted(&entry.function, &|name| entries.contains(name));
+            if extracted != finding.recurrence && !finding.recurrence.is_empty() {
+                finding.extracted = extracted;
+            }
             finding.induction = textbook.induction(&entry.function);
             self.remark(finding, entry);
             let small =

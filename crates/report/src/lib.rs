@@ -21,4 +21,4 @@ pub use finding::{Answer, Finding, Induction, Measurement, Proof, Report, TreeNo
 pub use html::{html, plot};
 pub use latex::latex;
 pub use text::{Style, finding_text, printable, report_text};
-pub use textbook::{Solved, Textbook};
+pub use textbook::{Returned, Solved, Textbook};

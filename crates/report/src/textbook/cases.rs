@@ -3,19 +3,28 @@
 use dashu_base::Signed;
 use dashu_int::IBig;
 use recurra_ir::Comparison;
-use recurra_recurrence::{Binary, Condition, Expr, Function, Line, Sort};
+use recurra_recurrence::{Condition, Expr, Function, Line, Sort};
 
 use super::clause::Path;
+use super::facts::Facts;
+use super::view::Reading;
 
 /// What a guard says of each parameter alone, and the rest of it.
 #[derive(Clone, PartialEq)]
 struct Guard {
-    ranges: Vec<(Option<IBig>, Option<IBig>)>,
+    ranges: Vec<Range>,
     rest: Vec<Condition>,
 }
 
+/// The least and the greatest value of a parameter.
+type Range = (Option<IBig>, Option<IBig>);
+
+/// Lines are compared in pairs only up to this many.
+const MAX_COMPARED: usize = 24;
+
 /// The lines of a procedure. Where several apply, the largest counts.
-pub fn lines(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Expr) -> Vec<Line> {
+pub fn reading(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Expr) -> Reading {
+    let limited = paths.iter().all(|path| path.limited);
     let mut cases: Vec<(Guard, Vec<Path>)> = Vec::new();
     for mut path in paths {
         let Some(guard) = Guard::new(function, &path.guard) else { continue };
@@ -39,6 +48,7 @@ pub fn lines(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Expr
             None => cases.push((guard, vec![path])),
         }
     }
+    let overlaps = cases.len() > MAX_COMPARED || separate(function, &mut cases);
     cases.sort_by_key(|(guard, paths)| {
         (guard.ranges.iter().all(|(_, high)| high.is_none()), paths.iter().any(|path| path.value.has_call()))
     });
@@ -49,7 +59,42 @@ pub fn lines(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Expr
         line.over = Condition::All(paths[0].over.clone());
         line
     };
-    cases.iter().enumerate().map(line).collect()
+    Reading { lines: cases.iter().enumerate().map(line).collect(), overlaps, limited }
+}
+
+/// Takes from each case the arguments at which another plainly costs as much. Says whether two cases that
+/// differ may still apply at once.
+fn separate(function: &Function, cases: &mut Vec<(Guard, Vec<Path>)>) -> bool {
+    for position in (0..cases.len()).rev() {
+        let (own, paths) = cases.remove(position);
+        let beats =
+            |others: &[Path]| paths.iter().all(|path| others.iter().any(|other| dominated(path, other)));
+        let mut stronger = cases.iter().filter(|(_, others)| beats(others));
+        let same =
+            |others: &[Path]| others.iter().all(|other| paths.iter().any(|path| dominated(other, path)));
+        let left = stronger.try_fold(own, |own, (other, others)| {
+            own.without(other).map(|narrower| if same(others) { own } else { narrower })
+        });
+        cases.splice(position..position, left.map(|guard| (guard, paths)));
+    }
+    let condition = |case: &(Guard, Vec<Path>)| case.0.condition(function, &[]);
+    let clash = |first: &(Guard, Vec<Path>), second: &(Guard, Vec<Path>)| {
+        let alike = (first.1[0].value == second.1[0].value) && first.1.len() == 1 && second.1.len() == 1;
+        let apart =
+            first.0.ranges.iter().zip(&second.0.ranges).any(|(a, b)| is_below(a, b) || is_below(b, a));
+        !alike
+            && !apart
+            && !Facts::new(&function.parameters, vec![condition(first)]).exclude(&condition(second))
+    };
+    cases.iter().enumerate().any(|(position, case)| cases[..position].iter().any(|other| clash(case, other)))
+}
+
+fn is_below(range: &Range, other: &Range) -> bool {
+    matches!((range, other), ((_, Some(high)), (Some(low), _)) if high < low)
+}
+
+fn is_inside(range: &Range, other: &Range) -> bool {
+    other.0 <= range.0 && (other.1.is_none() || (range.1.is_some() && other.1 >= range.1))
 }
 
 /// Whether the second path plainly costs at least as much as the first.
@@ -99,6 +144,19 @@ impl Guard {
             .then_some(guard)
     }
 
+    /// The guard less the arguments of another, as far as one guard can say it; `None` if none is left.
+    fn without(&self, other: &Guard) -> Option<Guard> {
+        let mut narrower = self.clone();
+        if other.rest.iter().all(|fact| self.rest.contains(fact)) {
+            let mut outside =
+                narrower.ranges.iter_mut().zip(&other.ranges).filter(|(own, wide)| !is_inside(own, wide));
+            if let ((own, (Some(low), None)), None) = (outside.next()?, outside.next()) {
+                own.1 = [own.1.take(), Some(low - 1)].into_iter().flatten().min();
+            }
+        }
+        Some(narrower)
+    }
+
     /// Takes in a comparison of a parameter with a number.
     fn narrow(&mut self, function: &Function, fact: &Condition) -> Option<()> {
         let Condition::Compare(Expr::Variable(name), comparison, Expr::Number(number)) = fact else {
@@ -121,7 +179,7 @@ impl Guard {
         Some(())
     }
 
-    /// The expression with fixed parameters filled in, and without the `max(n - 1, 0)` that the guard settles.
+    /// The expression with fixed parameters filled in.
     fn simplified(&self, function: &Function, expr: &Expr) -> Expr {
         let range = |name: &str| {
             Some(&self.ranges[function.parameters.iter().position(|parameter| parameter.name == name)?])
@@ -132,12 +190,6 @@ impl Guard {
                     && low == high =>
             {
                 Expr::int(low.clone())
-            }
-            Expr::Binary(Binary::Monus, left, right)
-                if let (Expr::Variable(name), Expr::Number(number)) = (&*left, &*right)
-                    && range(name).is_some_and(|(low, _)| *low >= Some(number.ceil())) =>
-            {
-                *left - *right
             }
             other => other,
         }
@@ -172,9 +224,7 @@ impl Guard {
             let mut others =
                 other.ranges.iter().zip(&self.ranges).enumerate().filter(|(index, _)| *index != position);
             other.rest.iter().all(|fact| self.rest.contains(fact))
-                && others.all(|(_, (wide, own))| {
-                    wide.0 <= own.0 && (wide.1.is_none() || (own.1.is_some() && wide.1 >= own.1))
-                })
+                && others.all(|(_, (wide, own))| is_inside(own, wide))
         };
         let mut next = IBig::ZERO;
         while next < *low {

@@ -3,49 +3,74 @@
 use dashu_base::{Abs, Signed};
 use dashu_ratio::RBig;
 use recurra_ir::Comparison;
-use recurra_recurrence::{Binary, Condition, Expr, Function, Sort, Variable};
+use recurra_recurrence::{Condition, Expr, Sort, Variable};
 
 use super::clause::Path;
-use super::halves::joined;
+use super::facts::{Facts, compare};
+use super::linear::{balanced, isolate, not_negative, slacks, upper_limit};
+use super::view::View;
 
 /// A cost, and the facts that limit its locals.
 #[derive(Clone)]
 pub struct Choice<'a> {
-    function: &'a Function,
-    locals: Vec<&'a Variable>,
+    pub view: &'a View<'a>,
+    pub locals: Vec<&'a Variable>,
     /// Each with whether the clause tests it. The others are known of calls, and never make a guard.
-    facts: Vec<(Condition, bool)>,
-    value: Expr,
+    pub facts: Vec<(Condition, bool)>,
+    pub value: Expr,
 }
 
-/// A clause with more locals than this is printed as it stands.
-const MAX_LOCALS: usize = 40;
+/// A clause with more locals or facts than this is printed without its facts.
+const MAX_FACTS: usize = 60;
+/// The most facts that forgetting one local may add.
+const MAX_PAIRS: usize = 16;
 
 impl<'a> Choice<'a> {
-    pub fn new(
-        function: &'a Function,
-        locals: &'a [Variable],
-        tested: Vec<Condition>,
-        learnt: Vec<Condition>,
-        value: Expr,
-    ) -> Choice<'a> {
-        let facts =
-            tested.into_iter().map(|fact| (fact, true)).chain(learnt.into_iter().map(|fact| (fact, false)));
-        Choice { function, locals: locals.iter().collect(), facts: facts.collect(), value }
-    }
-
     /// The path, with as few locals as reads well; `None` if a fact is false.
-    pub fn settled(mut self, finish: &dyn Fn(&Expr) -> Expr) -> Option<Path> {
-        if self.locals.len() > MAX_LOCALS {
-            return self.path(finish);
+    pub fn settled(mut self) -> Option<Path> {
+        if self.locals.len().max(self.facts.len()) > MAX_FACTS {
+            let mut path = self.unlimited();
+            path.value = self.view.finish(&self.value, &self.known(|_| false));
+            return Some(path);
         }
+        self.decide_alternatives();
         while self.eliminate(1) || self.eliminate_last() {}
-        self.value = finish(&self.value);
+        self.finish();
+        while self.forget() || self.raise() {}
+        self.finish();
+        if self.locals.is_empty() {
+            return self.path();
+        }
         // `a + b = n` reads better than `n - a`, unless solving it leaves nothing to choose.
         let mut solved = self.clone();
-        while solved.eliminate(usize::MAX) || solved.pin() {}
-        let solved = solved.path(finish)?;
-        if solved.over.is_empty() { Some(solved) } else { self.path(finish) }
+        while solved.eliminate(usize::MAX) {}
+        solved.finish();
+        while solved.forget() || solved.pin() || solved.raise() {}
+        solved.finish();
+        if solved.locals.is_empty() { solved.path() } else { self.path() }
+    }
+
+    fn finish(&mut self) {
+        self.value = self.view.finish(&self.value, &self.known(|_| true));
+    }
+
+    /// The facts at some positions.
+    fn known(&self, wanted: impl Fn(usize) -> bool) -> Facts<'a> {
+        let facts = self.facts.iter().enumerate().filter(|(position, _)| wanted(*position));
+        let variables = self.view.head.parameters.iter().chain(self.locals.iter().copied());
+        Facts::new(variables, facts.map(|(_, (fact, _))| fact.clone()).collect())
+    }
+
+    /// Drops the cases of a callee's relation that this call cannot take.
+    fn decide_alternatives(&mut self) {
+        for position in 0..self.facts.len() {
+            let (Condition::Any(parts), false) = &self.facts[position] else { continue };
+            let others = self.known(|other| other != position);
+            let left =
+                Condition::Any(parts.iter().filter(|part| !others.exclude(part)).cloned().collect()).tidy();
+            self.facts[position].0 = Condition::TRUE;
+            self.facts.extend(left.conjuncts().into_iter().map(|fact| (fact.clone(), false)));
+        }
     }
 
     /// Solves an equality that has at most `most` locals for the last of them.
@@ -82,145 +107,138 @@ impl<'a> Choice<'a> {
         });
         let Some((position, tested, local, value)) = found else { return false };
         self.facts.remove(position);
-        if local.sort == Sort::Natural {
-            self.facts.push((Condition::Compare(value.clone(), Comparison::Ge, Expr::int(0)), tested));
-        }
-        self.replace(local, &value);
+        self.replace(local, &value, tested);
         true
     }
 
-    /// Finds a local with `e - (k - 1) <= k*x <= e`, which is `e/k`.
-    fn pin(&mut self) -> bool {
-        let found = self.locals.iter().find_map(|local| {
-            let limits: Vec<(RBig, Expr)> =
-                self.facts.iter().filter_map(|(fact, _)| isolate(&slack(fact)?, &local.name)).collect();
-            limits.iter().filter(|(coefficient, _)| coefficient.is_negative()).find_map(
-                |(negative, upper)| {
-                    let gap = Expr::Number(-negative - RBig::ONE);
-                    let tight = |(positive, lower): &(RBig, Expr)| {
-                        *positive == -negative && (upper.clone() + lower.clone()).tidy() == gap
+    /// Takes out the last local that the cost does not mention, keeping what its limits say of each other.
+    fn forget(&mut self) -> bool {
+        let Some(position) = self.locals.iter().rposition(|local| !self.value.mentions(&local.name)) else {
+            return false;
+        };
+        let local = self.locals.remove(position);
+        let mut limits: Vec<(RBig, Expr, bool)> = Vec::new();
+        for (fact, tested) in self.facts.extract_if(.., |(fact, _)| fact.mentions(&local.name)) {
+            let isolated = slacks(&fact).into_iter().filter_map(|slack| isolate(&slack, &local.name));
+            limits.extend(isolated.map(|(coefficient, rest)| (coefficient, rest, tested)));
+        }
+        limits.extend((local.sort == Sort::Natural).then(|| (RBig::ONE, Expr::int(0), true)));
+        let (lower, upper): (Vec<_>, Vec<_>) = limits.iter().partition(|limit| limit.0.is_positive());
+        let pairs = lower.iter().flat_map(|low| upper.iter().map(move |up| (low, up)));
+        for ((low, below, tested), (up, above, also)) in pairs.take(MAX_PAIRS) {
+            let sum = Expr::Number(-up) * below.clone() + Expr::Number(low.clone()) * above.clone();
+            let fact = (not_negative(sum).tidy(), *tested && *also);
+            if self.facts.len() < MAX_FACTS && !self.facts.contains(&fact) {
+                self.facts.push(fact);
+            }
+        }
+        true
+    }
+
+    /// Gives a local its greatest value, where the cost grows with it and only one fact holds it down.
+    fn raise(&mut self) -> bool {
+        let found =
+            self.locals.iter().rev().filter(|local| self.view.grows(&self.value, &local.name)).find_map(
+                |local| {
+                    let helps = |fact: &Condition| match slacks(fact).as_slice() {
+                        [slack] => isolate(slack, &local.name)
+                            .is_some_and(|(coefficient, _)| coefficient.is_positive()),
+                        _ => false,
                     };
-                    limits.iter().any(tight).then(|| {
-                        (*local, Expr::binary(Binary::FloorDiv, upper.clone(), Expr::Number(-negative)))
-                    })
+                    let against = || {
+                        self.facts
+                            .iter()
+                            .map(|(fact, _)| fact)
+                            .filter(|fact| fact.mentions(&local.name) && !helps(fact))
+                    };
+                    let limits = against()
+                        .map(|fact| upper_limit(fact, &local.name).filter(|_| slacks(fact).len() == 1));
+                    let limits: Vec<Expr> =
+                        limits.collect::<Option<_>>().filter(|_| against().next().is_some())?;
+                    let least = self
+                        .known(|position| !self.facts[position].0.mentions(&local.name))
+                        .decided(&Expr::Min(limits))
+                        .tidy();
+                    (!matches!(least, Expr::Min(_))).then_some((*local, least))
                 },
-            )
+            );
+        let Some((local, value)) = found else { return false };
+        let tested =
+            self.facts.iter().any(|(fact, tested)| *tested && upper_limit(fact, &local.name).is_some());
+        self.replace(local, &value, tested);
+        true
+    }
+
+    /// Finds a local whose limits leave it one value, as `e - 1 <= 2x <= e` does.
+    fn pin(&mut self) -> bool {
+        let known = self.known(|_| true);
+        let found = self.locals.iter().find_map(|local| {
+            let mut limits = self.facts.iter().filter_map(|(fact, _)| upper_limit(fact, &local.name));
+            let variable = Expr::variable(&local.name);
+            Some((*local, limits.find(|limit| known.imply(&compare(&variable, Comparison::Ge, limit)))?))
         });
         let Some((local, value)) = found else { return false };
-        self.facts.retain(|(fact, tested)| *tested || !fact.mentions(&local.name));
-        self.replace(local, &joined(&value));
+        self.replace(local, &value, false);
         true
     }
 
-    fn replace(&mut self, local: &Variable, value: &Expr) {
+    fn replace(&mut self, local: &Variable, value: &Expr, tested: bool) {
         let lookup = |name: &str| (name == local.name).then(|| value.clone());
         self.value = self.value.substitute(&lookup);
         for (fact, _) in self.facts.iter_mut().filter(|(fact, _)| fact.mentions(&local.name)) {
             *fact = fact.map(&mut |operand| operand.substitute(&lookup)).tidy();
         }
+        self.facts
+            .extend((local.sort == Sort::Natural).then(|| (not_negative(value.clone()).tidy(), tested)));
         self.locals.retain(|other| other.name != local.name);
     }
 
-    fn path(&self, finish: &dyn Fn(&Expr) -> Expr) -> Option<Path> {
-        let value = finish(&self.value);
-        let mut chosen: Vec<&Variable> =
-            self.locals.iter().copied().filter(|local| value.mentions(&local.name)).collect();
-        let mut path = Path { guard: Vec::new(), over: Vec::new(), value, span: None };
-        let mut waiting: Vec<(Condition, bool)> =
-            self.facts.iter().map(|(fact, tested)| (self.balanced(fact), *tested)).collect();
-        if waiting.iter().any(|(fact, _)| *fact == Condition::Any(Vec::new())) {
+    /// The path that applies everywhere and limits no local.
+    fn unlimited(&self) -> Path {
+        Path {
+            guard: Vec::new(),
+            over: Vec::new(),
+            value: self.value.clone(),
+            span: None,
+            limited: self.locals.is_empty(),
+        }
+    }
+
+    fn path(mut self) -> Option<Path> {
+        if self.facts.iter().any(|(fact, _)| *fact == Condition::Any(Vec::new())) {
             return None;
         }
-        waiting.retain(|(fact, tested)| {
-            let closed = self.locals_in(fact).is_empty();
-            path.guard.extend((closed && *tested && *fact != Condition::TRUE).then(|| fact.clone()));
-            !closed
-        });
-        // A fact about a chosen local is shown. It brings in the other locals that it mentions.
-        let limits =
-            |fact: &Condition, chosen: &[&Variable]| chosen.iter().any(|local| fact.mentions(&local.name));
-        while let Some(position) = waiting.iter().position(|(fact, _)| limits(fact, &chosen)) {
-            let (fact, _) = waiting.remove(position);
-            chosen.extend(self.locals_in(&fact));
-            if !path.over.contains(&fact) {
-                path.over.push(fact);
-            }
-        }
-        // `n = l + r + 1` says `n >= 1`, whether or not it is shown.
-        path.guard.extend(
-            self.facts.iter().filter(|(_, tested)| *tested).filter_map(|(fact, _)| self.consequence(fact)),
-        );
+        let mut path = self.unlimited();
+        let is_local = |term: &Expr| self.locals.iter().any(|local| term.mentions(&local.name));
+        let tested = self.facts.iter().filter(|(_, tested)| *tested);
+        let guard =
+            tested.filter_map(|(fact, _)| self.consequence(fact)).map(|fact| balanced(&fact, &is_local));
+        path.guard = essential(guard.collect(), &[], &self.view.head.parameters.iter().collect::<Vec<_>>());
+        let open = self.facts.iter().filter(|(fact, _)| !self.locals_in(fact).is_empty());
+        let over = open.map(|(fact, _)| balanced(fact, &is_local)).collect();
+        let has_limit = |local: &&Variable, over: &[Condition]| {
+            over.iter().any(|fact| upper_limit(fact, &local.name).is_some())
+        };
+        let locals = self.locals.clone();
+        self.locals.extend(&self.view.head.parameters);
+        path.over = essential(over, &path.guard, &self.locals);
+        path.limited = locals.iter().all(|local| has_limit(local, &path.over));
         Some(path)
     }
 
-    /// What an equality or inequality says of the parameters alone, given that its locals are naturals.
+    /// What a fact says of the parameters alone: `n = l + r + 1` says `n >= 1`, if the locals are naturals.
     fn consequence(&self, fact: &Condition) -> Option<Condition> {
         let locals = self.locals_in(fact);
-        let slacks = match fact {
-            Condition::Compare(left, Comparison::Eq, right) => {
-                vec![left.clone() - right.clone(), right.clone() - left.clone()]
-            }
-            _ => vec![slack(fact)?],
-        };
+        if locals.is_empty() {
+            return Some(fact.clone());
+        }
         let lowers = |slack: &Expr, local: &Variable| {
             local.sort == Sort::Natural
                 && isolate(slack, &local.name).is_some_and(|(coefficient, _)| coefficient.is_negative())
         };
-        let slack = slacks
-            .into_iter()
-            .find(|slack| !locals.is_empty() && locals.iter().all(|local| lowers(slack, local)))?;
-        let largest =
-            slack.substitute(&|name| locals.iter().any(|local| local.name == name).then(|| Expr::int(0)));
-        Some(self.balanced(&Condition::Compare(largest, Comparison::Ge, Expr::int(0))))
-            .filter(|fact| *fact != Condition::TRUE)
-    }
-
-    /// A comparison with its locals on the left if it has any, and no minus sign in front of a variable.
-    fn balanced(&self, fact: &Condition) -> Condition {
-        let (left, comparison, right) = match fact.tidy() {
-            Condition::Compare(left, comparison, right) => (left, comparison, right),
-            Condition::All(parts) => {
-                return Condition::All(parts.iter().map(|part| self.balanced(part)).collect()).tidy();
-            }
-            Condition::Any(parts) => {
-                return Condition::Any(parts.iter().map(|part| self.balanced(part)).collect()).tidy();
-            }
-        };
-        let terms = (left - right).terms();
-        let natural = |term: &Expr| match term {
-            Expr::Variable(name) => self
-                .function
-                .parameters
-                .iter()
-                .chain(self.locals.iter().copied())
-                .any(|known| known.name == *name && known.sort == Sort::Natural),
-            other => matches!(other, Expr::Number(_) | Expr::Binary(Binary::Monus, ..)),
-        };
-        let all = |positive: bool| {
-            terms.iter().all(|(coefficient, term)| natural(term) && coefficient.is_positive() == positive)
-        };
-        if (comparison == Comparison::Ge && all(true)) || (comparison == Comparison::Le && all(false)) {
-            return Condition::TRUE;
-        }
-        let is_local = |term: &Expr| self.locals.iter().any(|local| term.mentions(&local.name));
-        let leading = terms
-            .iter()
-            .find(|(_, term)| is_local(term))
-            .or(terms.iter().find(|(_, term)| !matches!(term, Expr::Number(_))));
-        let flip = leading.is_some_and(|(coefficient, _)| coefficient.is_negative());
-        let (mut left, mut right) = (Vec::new(), Vec::new());
-        for (coefficient, term) in terms.iter().cloned() {
-            let coefficient = if flip { -coefficient } else { coefficient };
-            match coefficient.is_positive() && !matches!(term, Expr::Number(_)) {
-                true => left.push(Expr::Number(coefficient) * term),
-                false => right.push(Expr::Number(-coefficient) * term),
-            }
-        }
-        Condition::Compare(
-            joined(&Expr::Sum(left)).tidy(),
-            if flip { mirrored(comparison) } else { comparison },
-            joined(&Expr::Sum(right)).tidy(),
-        )
+        let slack = slacks(fact).into_iter().find(|slack| locals.iter().all(|local| lowers(slack, local)))?;
+        let zero = |name: &str| locals.iter().any(|local| local.name == name).then(|| Expr::int(0));
+        Some(not_negative(slack.substitute(&zero)))
     }
 
     fn locals_in(&self, fact: &Condition) -> Vec<&'a Variable> {
@@ -228,32 +246,18 @@ impl<'a> Choice<'a> {
     }
 }
 
-/// The expression that an inequality between whole numbers says is at least 0.
-pub fn slack(fact: &Condition) -> Option<Expr> {
-    let Condition::Compare(left, comparison, right) = fact.clone() else { return None };
-    match comparison {
-        Comparison::Ge => Some(left - right),
-        Comparison::Le => Some(right - left),
-        Comparison::Gt => Some(left - right - Expr::int(1)),
-        Comparison::Lt => Some(right - left - Expr::int(1)),
-        Comparison::Eq | Comparison::Ne => None,
+/// The facts that do not follow from the rest and from what is `given`. Of two alike, the longer goes.
+fn essential(mut facts: Vec<Condition>, given: &[Condition], variables: &[&Variable]) -> Vec<Condition> {
+    let mut order: Vec<usize> = (0..facts.len()).collect();
+    order.sort_by_cached_key(|position| facts[*position].to_string().len());
+    for position in order.into_iter().rev() {
+        let fact = std::mem::replace(&mut facts[position], Condition::TRUE);
+        if fact != Condition::TRUE
+            && !Facts::new(variables.iter().copied(), [given, &facts].concat()).imply(&fact)
+        {
+            facts[position] = fact;
+        }
     }
-}
-
-/// The expression as `coefficient * variable + rest`, if the variable occurs in just that way.
-pub fn isolate(expr: &Expr, name: &str) -> Option<(RBig, Expr)> {
-    let variable = Expr::variable(name);
-    let (coefficient, _) = expr.terms().into_iter().find(|(_, term)| *term == variable)?;
-    let rest = (expr.clone() - Expr::Number(coefficient.clone()) * variable).tidy();
-    (!rest.mentions(name)).then_some((coefficient, rest))
-}
-
-fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Lt => Comparison::Gt,
-        Comparison::Le => Comparison::Ge,
-        Comparison::Gt => Comparison::Lt,
-        Comparison::Ge => Comparison::Le,
-        same => same,
-    }
+    facts.retain(|fact| *fact != Condition::TRUE);
+    facts
 }

@@ -4,13 +4,22 @@
 
 mod cases;
 mod clause;
+mod elimination;
+mod facts;
 mod halves;
+mod linear;
 mod locals;
+mod names;
+mod results;
+mod view;
 
-use recurra_recurrence::{Bound, Condition, Definition, Expr, Function, Line, Piece, System};
+use recurra_recurrence::{Bound, Condition, Definition, Expr, Function, Line, Piece, Step, System, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Induction;
+use names::{callees, original, renamed, short_name};
+pub use results::Returned;
+use view::{Detail, Reading, View, instance};
 
 /// What has been proved of one function of a system.
 #[derive(Clone, Debug, Default)]
@@ -20,8 +29,12 @@ pub struct Solved {
     pub bound: Option<Bound>,
     /// Whether it equals its bound.
     pub exact: bool,
+    /// Whether its bound shows that it ends.
+    pub terminates: bool,
     /// What holds of its parameters and results when it returns.
     pub relations: Vec<Condition>,
+    /// A bound, and the amount over parameters and results that a run which returns leaves of it.
+    pub amortised: Option<(Bound, Expr)>,
 }
 
 /// A system with what is known of it.
@@ -31,22 +44,42 @@ pub struct Textbook<'a> {
     /// For each function, the number of its group in the call graph, if that group is recursive.
     recursion: Vec<Option<usize>>,
     solved: FxHashMap<&'a str, Solved>,
+    /// For each function, the parameters that its brief lines do without.
+    hidden: Vec<Vec<&'a Variable>>,
+    brief: Vec<Reading>,
+    /// The copies of a function that read as it does.
+    aliases: FxHashMap<&'a str, &'a str>,
 }
 
 /// The most functions whose lines are printed for one entry.
 const MAX_FUNCTIONS: usize = 8;
 
+const OVERLAP: &str = "Where several lines of the recurrence apply, the largest counts.";
+const AMORTISED: &str = "The bound is amortised: the recurrence charges each call of a helper its worst case, which not all can have.";
+
 impl<'a> Textbook<'a> {
     /// Prepares a valid system, given what is solved by function name.
     pub fn new(system: &'a System, solved: impl IntoIterator<Item = (&'a str, Solved)>) -> Textbook<'a> {
-        let mut recursion = vec![None; system.functions.len()];
-        for (number, group) in system.components().into_iter().enumerate() {
+        let count = system.functions.len();
+        let mut textbook = Textbook {
+            system,
+            index: system.index(),
+            recursion: vec![None; count],
+            solved: solved.into_iter().collect(),
+            hidden: vec![Vec::new(); count],
+            brief: vec![Reading::default(); count],
+            aliases: FxHashMap::default(),
+        };
+        let groups = system.components();
+        for (number, group) in groups.iter().enumerate() {
             let first = &system.functions[group[0]];
             if group.len() > 1 || first.callees().contains(&first.name.as_str()) {
-                group.into_iter().for_each(|member| recursion[member] = Some(number));
+                group.iter().for_each(|member| textbook.recursion[*member] = Some(number));
             }
+            textbook.abridge(group);
         }
-        Textbook { system, index: system.index(), recursion, solved: solved.into_iter().collect() }
+        groups.into_iter().flatten().for_each(|position| textbook.merge_copy(position));
+        textbook
     }
 
     /// The function of this name.
@@ -54,105 +87,187 @@ impl<'a> Textbook<'a> {
         self.index.get(name).map(|position| &self.system.functions[*position])
     }
 
-    /// The lines of `entry`, and of what they call unless it is `shown_elsewhere`. The entry is called `T`.
-    ///
-    /// With `put_back`, a recursive function has the solved formulas of its helpers in place of their calls.
-    pub fn lines(&self, entry: &str, put_back: bool, shown_elsewhere: &dyn Fn(&str) -> bool) -> Vec<Line> {
-        let mut queue: Vec<&Function> = self.function(entry).into_iter().collect();
-        let mut seen: FxHashSet<String> = FxHashSet::from_iter([entry.to_owned()]);
-        let (mut lines, mut next) = (Vec::new(), 0);
-        while let Some(function) = queue.get(next).copied().filter(|_| next < MAX_FUNCTIONS) {
-            next += 1;
-            for line in self.own_lines(function, put_back) {
-                for expr in [vec![&line.value], line.guard.operands()].concat() {
-                    expr.walk(&mut |part| {
-                        if let Expr::Call(name, ..) = part
-                            && (self.together(entry, name) || !shown_elsewhere(name))
-                            && seen.insert(name.clone())
-                        {
-                            queue.extend(self.function(name));
-                        }
-                    });
-                }
-                lines.push(line);
+    /// The lines of `entry`, which is called `T`, and of what they call unless it is `shown_elsewhere`; then
+    /// sentences on how to read them. They have only the sizes that matter, and solved helpers are put back.
+    pub fn recurrence(
+        &self,
+        entry: &str,
+        shown_elsewhere: &dyn Fn(&str) -> bool,
+    ) -> (Vec<Line>, Vec<String>) {
+        let brief = |function: &Function| {
+            let mut reading = self.brief[self.index[function.name.as_str()]].clone();
+            let alias =
+                |name: &str| self.aliases.get(name).filter(|_| name != entry).map(|name| (*name).to_owned());
+            reading.lines = reading.lines.into_iter().map(|line| renamed(line, &alias)).collect();
+            if function.name == entry {
+                let sizes = self.solved_sizes(function, &reading.lines);
+                reading.lines.extend(sizes);
             }
-        }
-        let short = |name: &str| short_name(entry, name).filter(|short| !seen.contains(short));
-        lines.into_iter().map(|line| renamed(line, &short)).collect()
+            reading
+        };
+        let reading = self.gathered(entry, &brief, shown_elsewhere);
+        let is_amortised = |name: &str| self.solved(name).is_some_and(|solved| solved.amortised.is_some());
+        let helpers = self.function(entry).into_iter().flat_map(Function::callees);
+        let amortised =
+            is_amortised(entry) && { helpers }.any(|name| !self.together(entry, name) && is_amortised(name));
+        let notes = [reading.overlaps.then_some(OVERLAP), amortised.then_some(AMORTISED)];
+        (reading.lines, notes.into_iter().flatten().map(str::to_owned).collect())
+    }
+
+    /// Like the lines of [`Textbook::recurrence`], with every size and every call kept.
+    pub fn extracted(&self, entry: &str, shown_elsewhere: &dyn Fn(&str) -> bool) -> Vec<Line> {
+        self.gathered(entry, &|function| View::new(self, function, Detail::Whole).read(), shown_elsewhere)
+            .lines
     }
 
     /// The induction that proves the bound of `entry`, if it and the functions that it recurses with have one.
     pub fn induction(&self, entry: &str) -> Option<Induction> {
-        let members = self
-            .system
-            .functions
-            .iter()
-            .filter(|function| function.name == entry || self.together(entry, &function.name));
+        let is_member = |name: &str| name == entry || self.together(entry, name);
         let claimed = |name: &str| {
-            let bounded = name == entry || self.together(entry, name);
-            bounded.then(|| {
-                if name == entry { "B".to_owned() } else { format!("B{}", name.trim_start_matches('T')) }
-            })
+            let suffix = if name == entry { "" } else { name.trim_start_matches('T') };
+            is_member(name).then(|| format!("B{suffix}"))
         };
         let mut induction = Induction::default();
-        for function in members.take(MAX_FUNCTIONS) {
-            let bound = self.solved.get(function.name.as_str())?.bound.as_ref()?;
-            let claim = |piece: &Piece| {
-                Line::new(function, &piece.guard, piece.value.collected(&self.system.constants), None)
-            };
+        for function in
+            self.system.functions.iter().filter(|function| is_member(&function.name)).take(MAX_FUNCTIONS)
+        {
+            let bound = self.bound(&function.name)?;
+            let claim = |piece: &Piece| Line::new(function, &piece.guard, self.tidy(&piece.value), None);
             induction.claims.extend(bound.pieces.iter().map(|piece| renamed(claim(piece), &claimed)));
-            for mut line in self.own_lines(function, false) {
-                line.value = self.tidy(&self.put_back(function, &line.value, true));
-                let limit = self.tidy(&instance(function, bound, &line.arguments).unwrap_or(Expr::Infinity));
+            for line in View::new(self, function, Detail::Bounded).read().lines {
+                let call = Expr::Call(function.name.clone(), line.arguments.clone(), Default::default());
+                let limit = instance(function, bound, &line.arguments).map(|limit| self.tidy(&limit));
+                let limit = limit.filter(|limit| !matches!(limit, Expr::If(..)) && !line.value.has_call());
+                let limit = limit.unwrap_or_else(|| {
+                    renamed(Line::new(function, &Condition::TRUE, call, None), &claimed).value
+                });
                 induction.cases.push((renamed(line, &claimed), limit));
             }
         }
         Some(induction)
     }
 
-    fn own_lines(&self, function: &Function, put_back: bool) -> Vec<Line> {
-        let put_back = put_back && self.recursion[self.index[function.name.as_str()]].is_some();
-        let finish = |value: &Expr| {
-            self.tidy(&if put_back { self.put_back(function, value, false) } else { value.clone() })
+    /// Reads a group of functions with as few of their parameters as their lines can do with.
+    fn abridge(&mut self, group: &[usize]) {
+        let functions = &self.system.functions;
+        for member in group {
+            let function = &functions[*member];
+            self.hidden[*member] = function
+                .parameters
+                .iter()
+                .filter(|parameter| !self.matters(function, &parameter.name))
+                .collect();
+        }
+        let hidden = |textbook: &Textbook<'_>| {
+            group.iter().map(|member| textbook.hidden[*member].len()).sum::<usize>()
         };
-        match &function.definition {
-            Definition::Procedure(procedure) => {
-                let paths = procedure
-                    .clauses
-                    .iter()
-                    .filter_map(|clause| clause::path(self, function, clause, &finish));
-                cases::lines(function, paths.collect(), &|value| self.tidy(value))
+        loop {
+            let before = hidden(self);
+            for member in group {
+                let reading = View::new(self, &functions[*member], Detail::Brief).read();
+                let needs = |name: &str| reading.lines.iter().any(|line| line.value.mentions(name));
+                let hidden = &mut self.hidden[*member];
+                let complete = reading.limited || hidden.iter().any(|parameter| needs(&parameter.name));
+                hidden.retain(|parameter| complete && !needs(&parameter.name));
+                self.brief[*member] = reading;
             }
-            _ => {
-                let mut lines = function.lines();
-                lines.iter_mut().for_each(|line| line.value = finish(&line.value));
-                lines
+            if hidden(self) == before {
+                return;
             }
         }
     }
 
-    /// Replaces the calls outside the caller's recursion by their formulas, where those are plain.
-    fn put_back(&self, caller: &Function, value: &Expr, any_bound: bool) -> Expr {
-        let inside = any_bound && !matches!(value, Expr::Call(..));
-        let value = value.map(&mut |child| self.put_back(caller, child, inside));
-        let Expr::Call(name, arguments, _) = &value else { return value };
-        let Some(callee) = self.function(name).filter(|_| !self.together(&caller.name, name)) else {
-            return value;
+    /// Whether a parameter is in a bound that shows termination or, without such a bound, in a test.
+    fn matters(&self, function: &Function, name: &str) -> bool {
+        let Definition::Procedure(procedure) = &function.definition else { return true };
+        let solved = self.solved(&function.name);
+        let mut pieces = self.bound(&function.name).into_iter().flat_map(|bound| &bound.pieces);
+        let mut steps = procedure.clauses.iter().flat_map(|clause| &clause.steps);
+        pieces.any(|piece| piece.value.mentions(name) || piece.guard.mentions(name))
+            || (solved.is_none_or(|solved| !solved.terminates)
+                && steps.any(|step| matches!(step, Step::Assume(test) if test.mentions(name))))
+    }
+
+    /// Gives a copy of a function the name of the original, if their lines are the same.
+    fn merge_copy(&mut self, position: usize) {
+        let copy = self.system.functions[position].name.as_str();
+        let Some((name, other)) = original(copy).and_then(|name| self.index.get_key_value(name)) else {
+            return;
         };
-        let solved = self.solved.get(name.as_str());
-        let formula = match (&callee.definition, solved.and_then(|solved| solved.bound.as_ref())) {
-            (Definition::Equations(equations), _)
-                if let [only] = equations.as_slice()
-                    && !only.value.has_call() =>
-            {
-                Some(substituted(callee, &only.value, arguments))
+        let alias = |called: &str| {
+            if called == copy { Some(name) } else { self.aliases.get(called) }.map(|name| (*name).to_owned())
+        };
+        let lines =
+            |position: usize| self.brief[position].lines.iter().map(|line| renamed(line.clone(), &alias));
+        if !self.brief[position].lines.is_empty() && lines(position).eq(lines(*other)) {
+            self.aliases.insert(copy, name);
+        }
+    }
+
+    /// The lines of `entry`, and of what they lead to.
+    fn gathered(
+        &self,
+        entry: &str,
+        read: &dyn Fn(&'a Function) -> Reading,
+        shown_elsewhere: &dyn Fn(&str) -> bool,
+    ) -> Reading {
+        let mut queue: Vec<&Function> = self.function(entry).into_iter().collect();
+        let mut seen: FxHashSet<String> = FxHashSet::from_iter([entry.to_owned()]);
+        let (mut all, mut next) = (Reading::default(), 0);
+        while let Some(function) = queue.get(next).copied().filter(|_| next < MAX_FUNCTIONS) {
+            next += 1;
+            let reading = read(function);
+            for name in reading.lines.iter().flat_map(callees) {
+                if (self.together(entry, name) || !shown_elsewhere(name)) && seen.insert(name.to_owned()) {
+                    queue.extend(self.function(name));
+                }
             }
-            // A size may stand inside another call, so only its exact value can replace it.
-            (Definition::Equations(_), _) if !solved.is_some_and(|solved| solved.exact) && !any_bound => None,
-            (_, Some(bound)) if bound.pieces.len() == 1 || any_bound => instance(callee, bound, arguments),
+            all.lines.extend(reading.lines);
+            all.overlaps |= reading.overlaps;
+        }
+        let short = |name: &str| short_name(entry, name).filter(|short| !seen.contains(short));
+        all.lines = all.lines.into_iter().map(|line| renamed(line, &short)).collect();
+        all
+    }
+
+    /// `S(n) = n`, where the size of the function's own result has been put back into its lines.
+    fn solved_sizes(&self, function: &'a Function, lines: &[Line]) -> Vec<Line> {
+        let solved_line =
+            |head: &Function, value: &Expr| Line::new(head, &Condition::TRUE, self.tidy(value), None);
+        if results::feeds_back(function) {
+            let mut view = View::new(self, function, Detail::Brief);
+            view.head.name = "S".to_owned();
+            return match self.returns(&function.name).as_slice() {
+                [only] if view.hidden.iter().all(|parameter| !only.value.mentions(&parameter.name)) => {
+                    vec![solved_line(&view.head, &only.value)]
+                }
+                _ => Vec::new(),
+            };
+        }
+        let kept: Vec<&str> = lines.iter().flat_map(callees).collect();
+        let mut gone = function.callees();
+        gone.retain(|name| {
+            !kept.contains(name) && *name != function.name && short_name(&function.name, name).is_some()
+        });
+        gone.sort_unstable();
+        gone.dedup();
+        let line = |name: &str| match self.bound(name)?.pieces.as_slice() {
+            [only] => Some(solved_line(self.function(name)?, &only.value)),
             _ => None,
         };
-        formula.unwrap_or(value)
+        gone.into_iter().filter_map(line).collect()
+    }
+
+    fn shows(&self, function: &Function, parameter: &Variable) -> bool {
+        !self.hidden[self.index[function.name.as_str()]].contains(&parameter)
+    }
+
+    fn solved(&self, name: &str) -> Option<&Solved> {
+        self.solved.get(name)
+    }
+
+    fn bound(&self, name: &str) -> Option<&Bound> {
+        self.solved(name)?.bound.as_ref()
     }
 
     fn tidy(&self, value: &Expr) -> Expr {
@@ -163,41 +278,4 @@ impl<'a> Textbook<'a> {
         let group = |name: &str| self.recursion[*self.index.get(name)?];
         group(first).is_some() && group(first) == group(second)
     }
-}
-
-/// A bound at some arguments, as one expression.
-fn instance(function: &Function, bound: &Bound, arguments: &[Expr]) -> Option<Expr> {
-    let (last, earlier) = bound.pieces.split_last()?;
-    let choose = |rest: Expr, piece: &Piece| {
-        Expr::If(piece.guard.clone().into(), piece.value.clone().into(), rest.into())
-    };
-    Some(substituted(function, &earlier.iter().rev().fold(last.value.clone(), choose), arguments))
-}
-
-fn substituted(function: &Function, value: &Expr, arguments: &[Expr]) -> Expr {
-    value.substitute(&|name| {
-        arguments.get(function.parameters.iter().position(|parameter| parameter.name == name)?).cloned()
-    })
-}
-
-/// `T` for `T_sort` and `S1` for `S1_sort`, in the lines of `T_sort`.
-fn short_name(entry: &str, name: &str) -> Option<String> {
-    let owner = entry.strip_prefix("T_")?;
-    let (kind, rest) = name.split_once('_')?;
-    (rest == owner).then(|| kind.to_owned())
-}
-
-fn renamed(mut line: Line, new_name: &dyn Fn(&str) -> Option<String>) -> Line {
-    fn inside(expr: &Expr, new_name: &dyn Fn(&str) -> Option<String>) -> Expr {
-        match expr.map(&mut |child| inside(child, new_name)) {
-            Expr::Call(name, arguments, origin) => {
-                Expr::Call(new_name(&name).unwrap_or(name), arguments, origin)
-            }
-            other => other,
-        }
-    }
-    line.function = new_name(&line.function).unwrap_or(line.function);
-    line.value = inside(&line.value, new_name);
-    line.guard = line.guard.map(&mut |operand| inside(operand, new_name));
-    line
 }
