@@ -28,6 +28,7 @@ pub fn returns(
         let text = match meanings.as_slice() {
             // The size of a flag, such as `1 if the result is Some, else 0`, says nothing worth reading.
             [first, ..] if first.starts_with("1 if") => return None,
+            _ if !exact && value.terms().len() > 3 => return None,
             [only] => phrase(only, container, &amount),
             _ => sum_phrase(&meanings, &amount),
         };

@@ -41,6 +41,7 @@ fn formulas_are_tidy_and_keep_their_values(#[case] text: &str, #[case] tidy: &st
 #[case("m*n", "m^2 + n^2")]
 #[case("n", "m + n")]
 #[case("1", "log log n")]
+#[case("n/m", "n")]
 fn growths_are_ordered(#[case] slow: &str, #[case] fast: &str) {
     assert!(growth(slow).at_most(&growth(fast)));
     assert!(!growth(fast).at_most(&growth(slow)));

@@ -65,7 +65,11 @@ pub fn reading(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Ex
 /// Takes from each case the arguments at which another plainly costs as much. Says whether two cases that
 /// differ may still apply at once.
 fn separate(function: &Function, cases: &mut Vec<(Guard, Vec<Path>)>) -> bool {
-    for position in (0..cases.len()).rev() {
+    // Narrowing one case may put it inside another, so each is looked at twice.
+    for position in (0..cases.len()).rev().chain((0..cases.len()).rev()) {
+        if position >= cases.len() {
+            continue;
+        }
         let (own, paths) = cases.remove(position);
         let beats =
             |others: &[Path]| paths.iter().all(|path| others.iter().any(|other| dominated(path, other)));
@@ -79,7 +83,7 @@ fn separate(function: &Function, cases: &mut Vec<(Guard, Vec<Path>)>) -> bool {
     }
     let condition = |case: &(Guard, Vec<Path>)| case.0.condition(function, &[]);
     let clash = |first: &(Guard, Vec<Path>), second: &(Guard, Vec<Path>)| {
-        let alike = (first.1[0].value == second.1[0].value) && first.1.len() == 1 && second.1.len() == 1;
+        let alike = matches!((&first.1[..], &second.1[..]), ([a], [b]) if a.value == b.value && a.over == b.over);
         let apart =
             first.0.ranges.iter().zip(&second.0.ranges).any(|(a, b)| is_below(a, b) || is_below(b, a));
         !alike

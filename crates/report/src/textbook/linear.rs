@@ -40,6 +40,14 @@ pub fn upper_limit(fact: &Condition, name: &str) -> Option<Expr> {
     }))
 }
 
+/// The comparisons of a condition, at any depth.
+pub fn leaves(condition: &Condition) -> Vec<&Condition> {
+    match condition {
+        Condition::All(parts) | Condition::Any(parts) => parts.iter().flat_map(leaves).collect(),
+        comparison => vec![comparison],
+    }
+}
+
 pub fn not_negative(expr: Expr) -> Condition {
     Condition::Compare(expr, Comparison::Ge, Expr::int(0))
 }

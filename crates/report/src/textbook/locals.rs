@@ -7,7 +7,7 @@ use recurra_recurrence::{Condition, Expr, Sort, Variable};
 
 use super::clause::Path;
 use super::facts::{Facts, compare};
-use super::linear::{balanced, isolate, not_negative, slacks, upper_limit};
+use super::linear::{balanced, isolate, leaves, not_negative, slacks, upper_limit};
 use super::view::View;
 
 /// A cost, and the facts that limit its locals.
@@ -36,6 +36,9 @@ impl<'a> Choice<'a> {
         self.decide_alternatives();
         while self.eliminate(1) || self.eliminate_last() {}
         self.finish();
+        let has_cases = |fact: &Condition| matches!(fact, Condition::Any(parts) if !parts.is_empty());
+        while self.pin(&has_cases) {}
+        self.facts.retain(|(fact, tested)| *tested || !has_cases(fact));
         while self.forget() || self.raise() {}
         self.finish();
         if self.locals.is_empty() {
@@ -45,7 +48,7 @@ impl<'a> Choice<'a> {
         let mut solved = self.clone();
         while solved.eliminate(usize::MAX) {}
         solved.finish();
-        while solved.forget() || solved.pin() || solved.raise() {}
+        while solved.forget() || solved.pin(&|_| true) || solved.raise() {}
         solved.finish();
         if solved.locals.is_empty() { solved.path() } else { self.path() }
     }
@@ -127,7 +130,8 @@ impl<'a> Choice<'a> {
         let pairs = lower.iter().flat_map(|low| upper.iter().map(move |up| (low, up)));
         for ((low, below, tested), (up, above, also)) in pairs.take(MAX_PAIRS) {
             let sum = Expr::Number(-up) * below.clone() + Expr::Number(low.clone()) * above.clone();
-            let fact = (not_negative(sum).tidy(), *tested && *also);
+            let plain = sum.terms().iter().all(|(_, term)| term.children().is_empty());
+            let fact = (not_negative(sum).tidy(), *tested && *also && plain);
             if self.facts.len() < MAX_FACTS && !self.facts.contains(&fact) {
                 self.facts.push(fact);
             }
@@ -169,13 +173,14 @@ impl<'a> Choice<'a> {
         true
     }
 
-    /// Finds a local whose limits leave it one value, as `e - 1 <= 2x <= e` does.
-    fn pin(&mut self) -> bool {
+    /// Finds a local whose wanted limits leave it one value, as `e - 1 <= 2x <= e` does.
+    fn pin(&mut self, wanted: &dyn Fn(&Condition) -> bool) -> bool {
         let known = self.known(|_| true);
-        let found = self.locals.iter().find_map(|local| {
-            let mut limits = self.facts.iter().filter_map(|(fact, _)| upper_limit(fact, &local.name));
+        let found = self.locals.iter().rev().find_map(|local| {
+            let facts = self.facts.iter().map(|(fact, _)| fact).filter(|fact| wanted(fact));
+            let mut limits = facts.flat_map(leaves).filter_map(|fact| upper_limit(fact, &local.name));
             let variable = Expr::variable(&local.name);
-            Some((*local, limits.find(|limit| known.imply(&compare(&variable, Comparison::Ge, limit)))?))
+            Some((*local, limits.find(|limit| known.imply(&compare(&variable, Comparison::Eq, limit)))?))
         });
         let Some((local, value)) = found else { return false };
         self.replace(local, &value, false);
@@ -209,11 +214,8 @@ impl<'a> Choice<'a> {
             return None;
         }
         let mut path = self.unlimited();
+        path.guard = self.guard();
         let is_local = |term: &Expr| self.locals.iter().any(|local| term.mentions(&local.name));
-        let tested = self.facts.iter().filter(|(_, tested)| *tested);
-        let guard =
-            tested.filter_map(|(fact, _)| self.consequence(fact)).map(|fact| balanced(&fact, &is_local));
-        path.guard = essential(guard.collect(), &[], &self.view.head.parameters.iter().collect::<Vec<_>>());
         let open = self.facts.iter().filter(|(fact, _)| !self.locals_in(fact).is_empty());
         let over = open.map(|(fact, _)| balanced(fact, &is_local)).collect();
         let has_limit = |local: &&Variable, over: &[Condition]| {
@@ -226,19 +228,13 @@ impl<'a> Choice<'a> {
         Some(path)
     }
 
-    /// What a fact says of the parameters alone: `n = l + r + 1` says `n >= 1`, if the locals are naturals.
-    fn consequence(&self, fact: &Condition) -> Option<Condition> {
-        let locals = self.locals_in(fact);
-        if locals.is_empty() {
-            return Some(fact.clone());
-        }
-        let lowers = |slack: &Expr, local: &Variable| {
-            local.sort == Sort::Natural
-                && isolate(slack, &local.name).is_some_and(|(coefficient, _)| coefficient.is_negative())
-        };
-        let slack = slacks(fact).into_iter().find(|slack| locals.iter().all(|local| lowers(slack, local)))?;
-        let zero = |name: &str| locals.iter().any(|local| local.name == name).then(|| Expr::int(0));
-        Some(not_negative(slack.substitute(&zero)))
+    /// What the clause's tests say of the parameters alone: `n = l + r + 1` says `n >= 1`.
+    fn guard(&self) -> Vec<Condition> {
+        let mut closed = Choice { value: Expr::int(0), ..self.clone() };
+        closed.facts.retain(|(_, tested)| *tested);
+        while closed.forget() {}
+        let facts = closed.facts.iter().filter(|(_, tested)| *tested).map(|(fact, _)| balanced(fact, &|_| false));
+        essential(facts.collect(), &[], &self.view.head.parameters.iter().collect::<Vec<_>>())
     }
 
     fn locals_in(&self, fact: &Condition) -> Vec<&'a Variable> {

@@ -234,8 +234,8 @@ impl<'a> Textbook<'a> {
     fn solved_sizes(&self, function: &'a Function, lines: &[Line]) -> Vec<Line> {
         let solved_line =
             |head: &Function, value: &Expr| Line::new(head, &Condition::TRUE, self.tidy(value), None);
-        if results::feeds_back(function) {
-            let mut view = View::new(self, function, Detail::Brief);
+        let mut view = View::new(self, function, Detail::Brief);
+        if results::feeds_back(&view, function) {
             view.head.name = "S".to_owned();
             return match self.returns(&function.name).as_slice() {
                 [only] if view.hidden.iter().all(|parameter| !only.value.mentions(&parameter.name)) => {

@@ -5,7 +5,11 @@ use recurra_recurrence::{Binary, Condition, Definition, Expr, Function, Step, Va
 
 use super::Textbook;
 use super::facts::{Facts, compare};
-use super::linear::upper_limit;
+use super::linear::{leaves, upper_limit};
+use super::view::View;
+
+/// The most limits on one size that are compared.
+const MAX_LIMITS: usize = 6;
 
 /// A limit on one size of a result, or on the sum of several.
 #[derive(Clone, Debug)]
@@ -28,8 +32,7 @@ impl Textbook<'_> {
         let Definition::Procedure(procedure) = &function.definition else { return Vec::new() };
         let results = &procedure.results;
         let facts = Facts::new(function.parameters.iter().chain(results), solved.relations.clone());
-        let mut comparisons = Vec::new();
-        solved.relations.iter().for_each(|relation| leaves(relation, &mut comparisons));
+        let comparisons: Vec<&Condition> = solved.relations.iter().flat_map(leaves).collect();
         let limit = |sizes: Vec<&Variable>| {
             let sum = Expr::Sum(sizes.iter().map(|size| Expr::variable(&size.name)).collect());
             let others = (sum.clone() - Expr::variable(&sizes[0].name)).tidy();
@@ -59,7 +62,7 @@ impl Textbook<'_> {
 }
 
 /// Whether a procedure's cost may depend on the size that its own recursive call returns.
-pub fn feeds_back(function: &Function) -> bool {
+pub fn feeds_back(view: &View<'_>, function: &Function) -> bool {
     let Definition::Procedure(procedure) = &function.definition else { return false };
     procedure.clauses.iter().any(|clause| {
         let mut returned: Vec<&String> = Vec::new();
@@ -68,7 +71,7 @@ pub fn feeds_back(function: &Function) -> bool {
             match step {
                 Step::Charge { amount, .. } => used(amount),
                 Step::Call { function: callee, arguments, results, .. } => {
-                    let found = arguments.iter().any(used);
+                    let found = view.shown_arguments(callee, arguments).iter().any(used);
                     returned.extend(results.iter().flatten().filter(|_| *callee == function.name));
                     found
                 }
@@ -106,14 +109,4 @@ fn tightest(
         if always.is_empty() { greatest? } else { anywhere.decided(&Expr::Min(always.clone())).tidy() };
     let exact = holds(Comparison::Ge, &least);
     Some((exact, if exact || !matches!(least, Expr::Min(_)) { least } else { always[0].clone() }))
-}
-
-/// The most limits on one size that are compared.
-const MAX_LIMITS: usize = 6;
-
-fn leaves<'c>(condition: &'c Condition, found: &mut Vec<&'c Condition>) {
-    match condition {
-        Condition::All(parts) | Condition::Any(parts) => parts.iter().for_each(|part| leaves(part, found)),
-        comparison => found.push(comparison),
-    }
 }
