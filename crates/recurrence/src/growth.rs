@@ -253,7 +253,8 @@ fn times(left: &[Term], right: &[Term]) -> Vec<Term> {
 
 /// The term with one size for all. A size that only divides may be 1 while the others grow, so it is left out.
 fn merged(term: &Term, name: &str) -> Term {
-    let rises = |rate: &&Rate| rate.iter().find(|exponent| exponent.abs() > CLOSE).is_some_and(|first| *first > 0.0);
+    let rises =
+        |rate: &&Rate| rate.iter().find(|exponent| exponent.abs() > CLOSE).is_some_and(|first| *first > 0.0);
     let mut merged = Term::new();
     term.values().filter(rises).for_each(|rate| multiply(&mut merged, name, rate));
     merged

@@ -45,7 +45,15 @@ impl Expr {
             terms if sized.is_empty() => {
                 terms.iter().map(|(monomial, value)| product(value.clone(), monomial.clone())).collect()
             }
-            _ => vec![product(RBig::ONE, [vec![(group.into_expr(), 1)], sized].concat())],
+            terms => {
+                let mut terms = terms.to_vec();
+                terms.sort_by(|(first, _), (second, _)| {
+                    (first.is_empty(), first).cmp(&(second.is_empty(), second))
+                });
+                let factor =
+                    sum(terms.into_iter().map(|(monomial, value)| product(value, monomial)).collect());
+                vec![product(RBig::ONE, [vec![(factor, 1)], sized].concat())]
+            }
         });
         sum(terms.collect())
     }
@@ -329,6 +337,11 @@ fn product(coefficient: RBig, monomial: Monomial) -> Expr {
 }
 
 fn sum(mut terms: Vec<Expr>) -> Expr {
+    // `n - 1 + T(n - 1)` reads better than `-1 + n + T(n - 1)`.
+    if matches!(terms.first(), Some(Expr::Number(number)) if number.is_negative()) {
+        let calls = terms.iter().position(Expr::has_call).filter(|first| *first > 1).unwrap_or(terms.len());
+        terms[..calls].rotate_left(1);
+    }
     match terms.len() {
         0 => Expr::int(0),
         1 => terms.remove(0),

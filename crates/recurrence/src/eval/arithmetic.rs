@@ -50,10 +50,29 @@ pub fn root(degree: u32, rounding: Rounding, value: &RBig) -> RBig {
     if *value <= RBig::ZERO {
         return RBig::ZERO;
     }
-    let whole = value.floor().unsigned_abs();
-    let below = if whole.is_zero() { whole } else { whole.nth_root(degree as usize) };
+    let below = whole_root(&value.floor().unsigned_abs(), degree as usize);
     let short = rounding == Rounding::Up && RBig::from(below.pow(degree as usize)) < *value;
     RBig::from(below + UBig::from(short))
+}
+
+/// The root, rounded down. Newton's method is slow at a high degree until it is close, so it starts from the
+/// root's leading bits.
+fn whole_root(value: &UBig, degree: usize) -> UBig {
+    let length = value.bit_len().div_ceil(degree);
+    if length <= 32 {
+        let with_bit = |root: UBig, bit: usize| {
+            Some(&root + (UBig::ONE << bit)).filter(|larger| larger.pow(degree) <= *value).unwrap_or(root)
+        };
+        return (0..length).rev().fold(UBig::ZERO, with_bit);
+    }
+    let mut root = (whole_root(&(value >> (length / 2 * degree)), degree) + UBig::ONE) << (length / 2);
+    loop {
+        let next = (&root * (degree - 1) + value / root.pow(degree - 1)) / degree;
+        if next >= root {
+            return root;
+        }
+        root = next;
+    }
 }
 
 pub fn factorial(value: &RBig) -> Result<RBig, Stuck> {

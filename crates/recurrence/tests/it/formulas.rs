@@ -15,6 +15,7 @@ fn growth(text: &str) -> Growth {
 #[case("1 + 9n/2 + 5n^2/2", "2.5n^2 + 4.5n + 1", "n^2")]
 #[case("n(n+1)(2n+1)/6", "n^3/3 + n^2/2 + n/6", "n^3")]
 #[case("c*n + 7 + d*n", "(c + d)n + 7", "n")]
+#[case("d*n + n + c*n", "(c + d + 1)n", "n")]
 #[case("-m + n", "n - m", "n")]
 #[case("max(n + 1, n + 3) + max(m, 2)", "n + max(m, 2) + 3", "n+m")]
 #[case("n + 2*3^ceil(log2 n)", "2*3^ceil(log2 n) + n", "n^1.585")]
@@ -31,6 +32,16 @@ fn formulas_are_tidy_and_keep_their_values(#[case] text: &str, #[case] tidy: &st
         let values = [("n", n.into()), ("m", 5.into()), ("c", 2.into()), ("d", 3.into())];
         assert_eq!(formula(tidy).at(&values).unwrap(), formula(text).at(&values).unwrap());
     }
+}
+
+#[rstest]
+fn roots_round_down(#[values(2, 3, 199)] degree: usize, #[values(1, 31, 33, 400)] bits: usize) {
+    let root = dashu_int::IBig::from(2).pow(bits) + dashu_int::IBig::ONE;
+    let at = |n| formula(&format!("root({degree}, n)")).at(&[("n", n)]).unwrap();
+    assert_eq!(
+        (at(root.pow(degree)), at(root.pow(degree) - 1)),
+        (root.clone().into(), (root - dashu_int::IBig::ONE).into())
+    );
 }
 
 #[rstest]
