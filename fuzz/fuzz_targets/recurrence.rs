@@ -10,6 +10,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Ok(typed) = parse_system(text) {
         assert!(!typed.system.to_string().is_empty());
         let entry = &typed.system.functions[0];
-        let _ = Evaluator::new(&typed.system).with_budget(5_000).call(&entry.name, &vec![5.into(); entry.parameters.len()]);
+        let _ = Evaluator::new(&typed.system)
+            .with_budget(5_000)
+            .call(&entry.name, &vec![5.into(); entry.parameters.len()]);
     }
 });

@@ -12,6 +12,7 @@ pub fn generate(check: bool) -> Result<()> {
         schema_file::<recurra_syntax::Program>(),
         schema_file::<recurra_cbpv::Program>(),
         schema_file::<recurra_pcfc_sizeorder::Program>(),
+        schema_file::<recurra_pcfc_sizeorder::order::Derivation>(),
         schema_file::<Simplified>(),
         schema_file::<recurra_sized_domains::Model>(),
         schema_file::<recurra_certify::Certificate>(),

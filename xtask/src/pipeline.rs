@@ -60,6 +60,7 @@ fn stages(file: &Path, options: &Options) -> Result<(Report, PathBuf)> {
     let embedded = by_way_of(&directory, "2-cbpv", &stage::embed(&program, options.cost)?)?;
     let raw = by_way_of(&directory, "3-pcfc", &stage::extract(&embedded, options.sizes)?)?;
     let simplified = by_way_of(&directory, "4-simplified", &stage::simplify(raw))?;
+    // Loading the simplified term has checked its derivation.
     let bounds = Bounds::new(by_way_of(&directory, "5-model", &stage::model_simplified(&simplified))?);
     recurra_certify::check(&by_way_of(&directory, "6-solution", &stage::Solution::of(&bounds))?.certificate)?;
     let analysis = Analysis::from_bounds(source, options, bounds)?;

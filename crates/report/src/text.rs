@@ -23,7 +23,7 @@ const GREEN: &str = "32";
 const YELLOW: &str = "33";
 
 /// The most characters of an input or of a quoted piece of code.
-const MAX_QUOTE: usize = 48;
+const MAX_QUOTE: usize = 40;
 
 impl Style {
     fn paint(self, code: &str, text: &str) -> String {

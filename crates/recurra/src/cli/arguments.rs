@@ -166,7 +166,7 @@ pub struct Solve {
     after_help = "Example:\n  recurra solve 'T(0) = 0; T(n) = 3 + T(n/2)' --certificate t.json && recurra verify t.json"
 )]
 pub struct Verify {
-    /// A certificate, or the output of `stage simplify` or `stage solve`; - is standard input
+    /// A certificate, a derivation, or the output of `stage simplify` or `stage solve`; - is standard input
     #[arg(default_value = "-")]
     pub certificate: PathBuf,
     /// Write JSON

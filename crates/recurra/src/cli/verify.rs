@@ -3,7 +3,8 @@
 use recurra::report::printable;
 use recurra::stage::{Simplified, Solution};
 use recurra_certify::Certificate;
-use recurra_ir::{Document, format_of, from_json};
+use recurra_ir::{Document, IrError, format_of, from_json};
+use recurra_pcfc_sizeorder::order::{Derivation, RuleSet};
 use serde_json::json;
 
 use crate::arguments::Verify;
@@ -17,7 +18,7 @@ struct Checked {
 }
 
 pub fn verify(arguments: &Verify) -> Result<(), Failure> {
-    let outcome = check(&files::read_json(&arguments.certificate)?);
+    let outcome = check(&files::read_json(&arguments.certificate)?).map_err(|error| error.to_string());
     let printed = match (&outcome, arguments.json) {
         (Ok(checked), true) => terminal::print_json(
             &json!({ "valid": true, "system": checked.subject, "claims": checked.claims, "reason": null }),
@@ -34,32 +35,44 @@ pub fn verify(arguments: &Verify) -> Result<(), Failure> {
     printed
 }
 
-fn check(json: &str) -> Result<Checked, String> {
-    match format_of(json).map_err(|error| error.to_string())?.as_str() {
-        Simplified::FORMAT => derivation(&from_json(json).map_err(|error| error.to_string())?),
-        Solution::FORMAT => {
-            certificate(&from_json::<Solution>(json).map_err(|error| error.to_string())?.certificate)
-        }
-        _ => certificate(&from_json(json).map_err(|error| error.to_string())?),
+fn check(json: &str) -> Result<Checked, IrError> {
+    match format_of(json)?.as_str() {
+        Simplified::FORMAT => simplified(&from_json(json)?),
+        Derivation::FORMAT => derivation(&from_json(json)?),
+        Solution::FORMAT => certificate(&from_json::<Solution>(json)?.certificate),
+        _ => certificate(&from_json(json)?),
     }
 }
 
-fn certificate(certificate: &Certificate) -> Result<Checked, String> {
-    let theorems = recurra_certify::check(certificate).map_err(|refusal| refusal.to_string())?;
+fn certificate(certificate: &Certificate) -> Result<Checked, IrError> {
+    let theorems = recurra_certify::check(certificate)
+        .map_err(|refusal| IrError::new(refusal.place, refusal.message))?;
     Ok(Checked {
         subject: certificate.system.to_string(),
-        claims: theorems.iter().map(|theorem| theorem.sentence.clone()).collect(),
+        claims: theorems.into_iter().map(|theorem| theorem.sentence).collect(),
     })
 }
 
-fn derivation(simplified: &Simplified) -> Result<Checked, String> {
-    let sets: Vec<String> = Vec::new();
-    let count = simplified.raw.definitions.len();
+fn simplified(simplified: &Simplified) -> Result<Checked, IrError> {
+    let count = simplified.derivation.conclusions.len();
     let claim = format!(
-        "raw <= tidy in the size order, for each of {count} definitions; rule sets used: {}",
-        sets.join(", ")
+        "raw <= tidy and tidy <= raw in the size order, for each of {count} definitions{}",
+        by(&simplified.check()?)
     );
     Ok(Checked { subject: String::new(), claims: vec![claim] })
+}
+
+fn derivation(derivation: &Derivation) -> Result<Checked, IrError> {
+    let sets = by(&derivation.check()?);
+    let steps = derivation.to_string();
+    let steps: Vec<&str> = steps.lines().collect();
+    let claims =
+        derivation.conclusions.iter().filter_map(|position| Some(format!("{}{sets}", steps.get(*position)?)));
+    Ok(Checked { subject: String::new(), claims: claims.collect() })
+}
+
+fn by(sets: &[RuleSet]) -> String {
+    format!("; rule sets used: {}", sets.iter().map(ToString::to_string).collect::<Vec<String>>().join(", "))
 }
 
 fn text(checked: &Checked) -> String {

@@ -51,6 +51,7 @@ fn programs_open() {
 
 #[test]
 fn proofs_still_verify() {
+    opens::<recurra_pcfc_sizeorder::order::Derivation>(&["verify"]);
     opens::<Simplified>(&["verify"]);
     opens::<recurra_certify::Certificate>(&["verify"]);
     opens::<Solution>(&["verify"]);

@@ -10,12 +10,30 @@ use crate::{COUNT, analysis, fixture, recurrence};
 #[case(
     "programs/lists/quicksort.pcf",
     "sort",
-    "T(0) = 0; T(n) = max(a + b = n - 1, 4 + 3n + 2a + T(a) + T(b))"
+    "T(0) = 0; T(n) = max(a + b = n - 1, 4 + 3n + 2a + T(a) + T(b)); S(n) = n"
 )]
-#[case("mergesort.pcf", "sort", "T(0) = 0; T(1) = 0; T(n) = 6 + 7n + T(ceil(n/2)) + T(floor(n/2))")]
+#[case("mergesort.pcf", "sort", "T(0) = 0; T(1) = 0; T(n) = 6 + 7n + T(ceil(n/2)) + T(floor(n/2)); S(n) = n")]
+#[case(
+    "programs/lists/mergesort_halves.pcf",
+    "drop",
+    "T(k, 0) = 0; T(0, n) = 0; T(k, n) = 2 + T(k - 1, n - 1)"
+)]
+#[case("programs/lists/quicksort.pcf", "append", "T(0) = 0; T(n) = 2 + T(n - 1)")]
+#[case("programs/trees/search.pcf", "member", "T(0) = 0; T(h) = 2 + T(h - 1)")]
+#[case("programs/trees/tree_sort.pcf", "build", "T(0) = 0; T(n) = 1 + 2n + T(n - 1)")]
 #[case("programs/numbers/gcd.pcf", "gcd", "T(a, 0) = 0; T(a, b) = 2 + T(b, a mod b)")]
 fn recurrences_read_like_a_textbook(#[case] path: &str, #[case] function: &str, #[case] lines: &str) {
     assert_eq!(recurrence(&analysis(fixture(path), function, "steps").report().findings[0]), lines);
+}
+
+#[rstest]
+#[case("programs/lists/quicksort.pcf", "partition", "parts 1 and 2 whose total length is n")]
+#[case("programs/lists/quicksort.pcf", "sort", "a list of length n")]
+#[case("programs/lists/mergesort_halves.pcf", "drop", "a list of length max(n - k, 0)")]
+#[case("programs/higher-order/folds.pcf", "filter", "a list of length at most n")]
+#[case("programs/trees/mirror.pcf", "mirror", "a value with n nodes")]
+fn the_size_of_a_result_is_said_in_words(#[case] path: &str, #[case] function: &str, #[case] phrase: &str) {
+    assert_eq!(analysis(fixture(path), function, "steps").report().findings[0].returns[0], phrase);
 }
 
 #[test]

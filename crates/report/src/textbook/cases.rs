@@ -83,7 +83,8 @@ fn separate(function: &Function, cases: &mut Vec<(Guard, Vec<Path>)>) -> bool {
     }
     let condition = |case: &(Guard, Vec<Path>)| case.0.condition(function, &[]);
     let clash = |first: &(Guard, Vec<Path>), second: &(Guard, Vec<Path>)| {
-        let alike = matches!((&first.1[..], &second.1[..]), ([a], [b]) if a.value == b.value && a.over == b.over);
+        let alike =
+            matches!((&first.1[..], &second.1[..]), ([a], [b]) if a.value == b.value && a.over == b.over);
         let apart =
             first.0.ranges.iter().zip(&second.0.ranges).any(|(a, b)| is_below(a, b) || is_below(b, a));
         !alike

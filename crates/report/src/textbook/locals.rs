@@ -233,7 +233,8 @@ impl<'a> Choice<'a> {
         let mut closed = Choice { value: Expr::int(0), ..self.clone() };
         closed.facts.retain(|(_, tested)| *tested);
         while closed.forget() {}
-        let facts = closed.facts.iter().filter(|(_, tested)| *tested).map(|(fact, _)| balanced(fact, &|_| false));
+        let facts =
+            closed.facts.iter().filter(|(_, tested)| *tested).map(|(fact, _)| balanced(fact, &|_| false));
         essential(facts.collect(), &[], &self.view.head.parameters.iter().collect::<Vec<_>>())
     }
 
