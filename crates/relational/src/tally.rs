@@ -177,10 +177,7 @@ fn copy(out: &mut Specialised, id: ProcedureId, list: usize, test: &Test) -> Pro
 impl Loop {
     fn of(out: &Specialised, id: ProcedureId) -> Option<Loop> {
         let Procedure { parameters, paths, result, .. } = &out.procedures[id];
-        result
-            .leaves()
-            .iter()
-            .find_map(|(_, leaf)| leaf.data().filter(|it| out.types.data[*it].is_recursive()))?;
+        result.leaves().iter().find(|(_, leaf)| out.types.is_container(*leaf))?;
         let calls: Vec<(&Path, &[ValueId])> =
             paths.iter().flat_map(|path| path.arguments(|it| it == id).map(move |it| (path, it))).collect();
         let is_list = |symbol: ValueId| {
@@ -227,7 +224,7 @@ impl Test {
             Step::Guess(comparison, operands, holds) => (comparison, operands, holds),
             _ => return None,
         };
-        let is_partial = matches!(out.leaf(left), Leaf::Opaque | Leaf::Data(_));
+        let is_partial = !out.leaf(left).is_totally_ordered();
         let (left, right) = (Term::of(out, left, element, 0)?, Term::of(out, right, element, 0)?);
         let has_element = |side: &Term| side.any(&|it| matches!(it, Term::Element(_)));
         let (comparison, sides) = match comparison {

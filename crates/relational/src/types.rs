@@ -167,6 +167,11 @@ impl<'a> Types<'a> {
         )
     }
 
+    /// Whether the leaf is a list or another recursive datatype.
+    pub(crate) fn is_container(&self, leaf: Leaf) -> bool {
+        leaf.data().is_some_and(|data| self.data[data].is_recursive())
+    }
+
     /// The function type, if the leaf is a datatype of closures.
     pub(crate) fn closures_in(&self, leaf: Leaf) -> Option<TypeId> {
         if let Kind::Closures(ty) = self.data[leaf.data()?].kind { Some(ty) } else { None }
@@ -176,7 +181,9 @@ impl<'a> Types<'a> {
     pub(crate) fn closure_constructor(&mut self, data: DataId, name: &str, shape: Shape) -> usize {
         let constructors = &mut self.data[data].constructors;
         constructors.iter().position(|known| known.fields[0] == shape).unwrap_or_else(|| {
-            constructors.push(Constructor::new(name, vec![shape]));
+            let namesakes = constructors.iter().filter(|it| it.name.split(' ').next() == Some(name)).count();
+            let name = if namesakes == 0 { name.to_owned() } else { format!("{name} ({})", namesakes + 1) };
+            constructors.push(Constructor::new(&name, vec![shape]));
             constructors.len() - 1
         })
     }
@@ -256,6 +263,11 @@ impl Leaf {
 
     pub(crate) fn data(self) -> Option<DataId> {
         if let Leaf::Data(data) = self { Some(data) } else { None }
+    }
+
+    /// Whether of two values one is always less, equal or greater. Any other type may hold floats.
+    pub(crate) fn is_totally_ordered(self) -> bool {
+        !matches!(self, Leaf::Opaque | Leaf::Data(_))
     }
 
     pub(crate) fn is_number(self) -> bool {

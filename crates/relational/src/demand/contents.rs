@@ -14,6 +14,8 @@ pub(crate) struct Contents {
     symbols: FxHashSet<ValueId>,
     /// The procedures whose results depend on contents.
     procedures: FxHashSet<ProcedureId>,
+    /// The procedures that take elements apart and use the pieces, or call one that does.
+    unpackers: FxHashSet<ProcedureId>,
 }
 
 impl Contents {
@@ -29,9 +31,32 @@ impl Contents {
                 }
             }
             if before == (self.symbols.len(), self.procedures.len()) {
-                return;
+                break;
             }
         }
+        let procedures = || component.iter().map(|id| &out.procedures[*id]);
+        if procedures().flat_map(|it| it.callees()).any(|callee| self.is_unpacker(callee))
+            || procedures().flat_map(|it| &it.paths).any(|path| self.unpacks(out, path))
+        {
+            self.unpackers.extend(component);
+        }
+    }
+
+    pub(crate) fn is_unpacker(&self, id: ProcedureId) -> bool {
+        self.unpackers.contains(&id)
+    }
+
+    fn unpacks(&self, out: &Specialised, path: &Path) -> bool {
+        let mut pieces = Vec::new();
+        for step in &path.steps {
+            if let Step::Match { symbol, constructor, fields } = step
+                && let Some(data) = out.leaf(*symbol).data().filter(|_| self.has_symbol(*symbol))
+            {
+                pieces.extend(out.types.data[data].subtrees(*constructor).map(|leaf| fields[leaf]));
+            }
+        }
+        let mut uses = path.arguments(|_| true).chain(path.results.as_deref());
+        !pieces.is_empty() && uses.any(|values| occurrences(out, values).keys().any(|it| pieces.contains(it)))
     }
 
     pub(crate) fn has_symbol(&self, symbol: ValueId) -> bool {
@@ -47,8 +72,7 @@ impl Contents {
 
     /// Marks the symbols of a path. Returns whether its choice or its result depends on contents.
     fn follow(&mut self, out: &Specialised, component: &[ProcedureId], path: &Path) -> bool {
-        let is_container =
-            |value: ValueId| out.leaf(value).data().is_some_and(|it| out.types.data[it].is_recursive());
+        let is_container = |value: ValueId| out.types.is_container(out.leaf(value));
         let is_scalar = |value: ValueId| out.leaf(value).is_number() || out.leaf(value) == Leaf::Bool;
         let mut depends = false;
         for step in &path.steps {

@@ -52,3 +52,23 @@ fn reduces(prim: Prim) -> bool {
     use Prim::{IntAsr, IntDiv, IntLsr, IntMod, IntSub, NatDiv, NatMod, NatSub, StringSub};
     matches!(prim, NatSub | NatDiv | NatMod | IntSub | IntDiv | IntMod | IntAsr | IntLsr | StringSub)
 }
+
+/// The symbols that are divided or multiplied in some values.
+pub(super) fn scaled(out: &Specialised, values: &[ValueId]) -> Vec<ValueId> {
+    use Prim::{IntAsr, IntDiv, IntLsl, IntLsr, IntMod, IntMul, NatDiv, NatMod, NatMul};
+    let (mut pending, mut operands) = (values.to_vec(), Vec::new());
+    for _ in 0..values.len() + MAX_SEARCH {
+        match pending.pop().map(|value| &out.values[value]) {
+            Some(Value::Prim(
+                NatDiv | NatMod | NatMul | IntDiv | IntMod | IntMul | IntAsr | IntLsr | IntLsl,
+                parts,
+            )) => {
+                operands.extend(parts);
+            }
+            Some(Value::Prim(_, parts)) => pending.extend(parts),
+            Some(_) => {}
+            None => break,
+        }
+    }
+    occurrences(out, &operands).into_keys().collect()
+}

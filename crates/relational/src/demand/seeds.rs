@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use recurra_ir::Comparison;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::occurrences::Occurrence;
+use super::occurrences::{Occurrence, scaled};
 use super::{Contents, Need, occurrences};
 use crate::paths::{Path, Procedure, ProcedureId, Specialised, Step, Value, ValueId};
-use crate::size::Size;
-use crate::types::{DataId, Leaf};
+use crate::size::{Field, Size};
+use crate::types::{DataId, Kind, Leaf};
 
 #[derive(Default)]
 pub(super) struct Seeds {
@@ -51,6 +51,9 @@ pub(super) fn find(
     finder.tests();
     finder.descents();
     finder.tags();
+    if contents.is_unpacker(id) {
+        finder.elements();
+    }
     finder.seeds.is_selector = finder.is_selector();
     finder.seeds
 }
@@ -62,7 +65,7 @@ fn recursive_calls<'p>(path: &'p Path, component: &'p [ProcedureId]) -> impl Ite
 impl Finder<'_, '_> {
     /// A test of what recursion changes may be what ends it.
     fn tests(&mut self) {
-        let written = self.written_digits();
+        let (written, scaled) = (self.written_digits(), self.scaled());
         for path in &self.procedure.paths {
             let is_last = path.results.is_some() && recursive_calls(path, self.component).next().is_none();
             for step in &path.steps {
@@ -75,7 +78,12 @@ impl Finder<'_, '_> {
                 {
                     let is_stepped =
                         symbols.iter().any(|it| is(it, Occurrence::Changed) || self.replaced.contains(it));
-                    (operands.to_vec(), if is_stepped { Need::Cost } else { Need::Branch })
+                    let need = match is_stepped {
+                        true if symbols.iter().any(|it| scaled.contains(it)) => Need::Peak,
+                        true => Need::Cost,
+                        false => Need::Branch,
+                    };
+                    (operands.to_vec(), need)
                 } else if !matches!(comparison, Comparison::Eq | Comparison::Ne)
                     && symbols.iter().any(|it| is(it, Occurrence::Changed) && !self.contents.has_symbol(*it))
                 {
@@ -88,6 +96,44 @@ impl Finder<'_, '_> {
                 };
                 for value in values {
                     self.seed(value, self.out.types.main_sizes(self.out.leaf(value)), need);
+                }
+            }
+        }
+    }
+
+    /// The numbers that a plain loop divides or multiplies. Its cost is then a logarithm, and the sum of logarithms
+    /// over a list is better bounded by the largest element than by the total.
+    fn scaled(&self) -> FxHashSet<ValueId> {
+        let mut symbols = FxHashSet::default();
+        for path in &self.procedure.paths {
+            match recursive_calls(path, self.component).collect::<Vec<_>>()[..] {
+                [] => {}
+                [arguments] => symbols.extend(scaled(self.out, arguments)),
+                _ => return FxHashSet::default(),
+            }
+        }
+        symbols
+    }
+
+    /// Where elements are taken apart on the way to a recursive call, it may be only their total size that shrinks.
+    fn elements(&mut self) {
+        let (out, mut lists) = (self.out, BTreeSet::new());
+        for arguments in self.procedure.paths.iter().flat_map(|path| recursive_calls(path, self.component)) {
+            lists.extend(occurrences(out, arguments).into_keys());
+        }
+        let results: FxHashSet<&ValueId> = self.procedure.calls().flat_map(|(_, results)| results).collect();
+        for list in lists.into_iter().filter(|it| results.contains(it)) {
+            let Some(data) = out.leaf(list).data().filter(|it| out.types.data[*it].kind == Kind::List) else {
+                continue;
+            };
+            for (leaf, element) in out.types.data[data].constructors[1].leaves.iter().enumerate() {
+                if out.types.is_container(*element) && !out.types.data[data].is_subtree(*element) {
+                    let total = |size: Size| Size::Total(Field { data, constructor: 1, leaf }, size.into());
+                    self.seed(
+                        list,
+                        out.types.main_sizes(*element).into_iter().map(total).collect(),
+                        Need::Cost,
+                    );
                 }
             }
         }

@@ -70,7 +70,9 @@ fn qualify_names(module: &mut Module) {
         places.entry(lambda.name.clone()).or_default().insert(lambda.span);
     }
     for lambda in &mut module.lambdas {
-        if places[&lambda.name].len() > 1 && !lambda.name.starts_with(&*lambda.definition) {
+        let is_local =
+            !lambda.definition.is_empty() && lambda.name.trim_end_matches("_fun") != &*lambda.definition;
+        if is_local && places[&lambda.name].len() > 1 {
             lambda.name = format!("{}.{}", lambda.definition, lambda.name);
         }
     }

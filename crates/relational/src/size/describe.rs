@@ -20,6 +20,9 @@ impl Types<'_> {
             }
             (Size::Length | Size::Nodes, _) | (Size::Count(_), None) => format!("length of {subject}"),
             (Size::Count(constructor), Some(data)) => match &data.constructors[*constructor].name {
+                name if matches!(data.kind, Kind::Closures(_)) => {
+                    format!("number of closures of {name} in {subject}")
+                }
                 name if data.is_recursive() => format!("number of {name} in {subject}"),
                 name => format!("1 if {subject} is {name}, else 0"),
             },

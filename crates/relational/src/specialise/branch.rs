@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use recurra_ir::{Comparison, Literal};
 
+use super::order::{self, Compared};
 use super::run::{Env, Return, Run, State};
 use crate::code::{Arm, AtomId, CodeId};
 use crate::paths::{Step, Value, ValueId};
@@ -81,9 +82,8 @@ impl Run<'_, '_> {
     /// The paths on which a truth value is true and false.
     fn decide(&mut self, test: ValueId, state: State) -> Vec<(State, bool)> {
         match (state.known.get(&test), &self.specialiser.out.values[test]) {
-            (Some(&Known::Truth(holds)), _) | (_, &Value::Literal(Literal::Bool(holds))) => {
-                vec![(state, holds)]
-            }
+            (Some(&Known::Truth(holds)), _) => self.settle(state, holds),
+            (_, &Value::Literal(Literal::Bool(holds))) => vec![(state, holds)],
             (_, Value::Compare(comparison, operands)) => self.compare(*comparison, *operands, state),
             _ => {
                 let [yes, no] =
@@ -106,7 +106,7 @@ impl Run<'_, '_> {
         let steps = match (out.leaf(operands[0]), operands.map(|operand| &out.values[operand])) {
             // `compare a b < 0` is `a < b`, unless a float may be involved.
             (_, [Value::Order(ordered), Value::Literal(Literal::Int(zero))]) if zero.0.is_zero() => {
-                if !matches!(out.leaf(ordered[0]), Leaf::Opaque | Leaf::Data(_)) {
+                if out.leaf(ordered[0]).is_totally_ordered() {
                     return self.compare(comparison, *ordered, state);
                 }
                 guess
@@ -137,7 +137,19 @@ impl Run<'_, '_> {
             }
             _ => guess,
         };
-        self.either(&state, steps)
+        if let Some(holds) = order::outcome(&self.specialiser.out, &state.compared, comparison, operands) {
+            return self.settle(state, holds);
+        }
+        let mut sides = self.either(&state, steps);
+        for (state, holds) in &mut sides {
+            state.compared.push(Compared { comparison, operands, holds: *holds });
+        }
+        sides
+    }
+
+    fn settle(&mut self, state: State, holds: bool) -> Vec<(State, bool)> {
+        self.settled += 1;
+        vec![(state, holds)]
     }
 
     fn either(&mut self, state: &State, steps: [Step; 2]) -> Vec<(State, bool)> {
@@ -154,6 +166,9 @@ impl Run<'_, '_> {
         let excluded: Rc<[usize]> = match (state.known.get(&value), &self.specialiser.out.values[value]) {
             (Some(Known::Is(constructor, leaves)), _) | (_, Value::Construct(_, constructor, leaves)) => {
                 let found = Some((*constructor, leaves.clone()));
+                let data = &self.specialiser.out.types.data[data];
+                let is_choice = !data.is_recursive() && data.constructors.len() > 1;
+                self.settled += usize::from(is_choice && state.known.contains_key(&value));
                 return vec![(state, found)];
             }
             (Some(Known::IsNot(excluded)), _) => excluded.clone(),

@@ -5,10 +5,11 @@ use std::rc::Rc;
 use recurra_ir::{Span, deep};
 use recurra_pcfc_sizeorder::TypeId;
 
+use super::branch::Known;
 use super::layout::MAX_REPEATS;
 use super::run::{Env, MAX_COPIES, Return, Run, State};
 use super::{Header, Key, PROCEDURE_WORK, Source, WORK_PER_NODE};
-use crate::code::{Code, CodeId, LambdaId};
+use crate::code::{Code, CodeId, LambdaId, Var};
 use crate::lower::signature;
 use crate::paths::{Constant, Step, Value, ValueId};
 use crate::types::Leaf;
@@ -33,14 +34,9 @@ impl Run<'_, '_> {
                 let (variables, inputs) =
                     ([&lambda.captures[..], &lambda.parameters].concat(), [&captures, arguments].concat());
                 if self.should_inline(id, copies) {
-                    self.inlining.push(id);
-                    let returns = self.run(
-                        lambda.body,
-                        &mut variables.into_iter().zip(inputs).collect(),
-                        state,
-                        copies,
-                    );
-                    self.inlining.pop();
+                    return self.inline(id, &variables, &inputs, state, copies);
+                }
+                if let Some(returns) = self.peel(id, &variables, &inputs, &state, copies) {
                     return returns;
                 }
                 let header =
@@ -64,6 +60,65 @@ impl Run<'_, '_> {
         }
     }
 
+    fn inline(
+        &mut self,
+        id: LambdaId,
+        variables: &[Var],
+        inputs: &[ValueId],
+        state: State,
+        copies: usize,
+    ) -> Vec<Return> {
+        let mut env = variables.iter().copied().zip(inputs.iter().copied()).collect();
+        self.inlining.push(id);
+        let returns = self.run(self.specialiser.module.lambdas[id].body, &mut env, state, copies);
+        self.inlining.pop();
+        returns
+    }
+
+    /// Copies in the first round of a loop, if what the path knows of the first element settles a test there. Sizes
+    /// alone would not show that `span (fun y -> y = x) (x :: rest)` takes at least one element.
+    fn peel(
+        &mut self,
+        id: LambdaId,
+        variables: &[Var],
+        inputs: &[ValueId],
+        state: &State,
+        copies: usize,
+    ) -> Option<Vec<Return>> {
+        let lambda = &self.specialiser.module.lambdas[id];
+        let is_own = self.specialiser.origins[self.procedure.0].key.source == Source::Body(lambda.body);
+        let is_opened = |input: &ValueId| {
+            self.specialiser.out.types.is_container(self.specialiser.out.leaf(*input))
+                && matches!(state.known.get(input), Some(Known::Is(_, fields)) if !fields.is_empty())
+        };
+        let fits = lambda.is_small && self.fits(id, copies) && self.inlining.len() < MAX_INLINING_DEPTH;
+        if !lambda.is_recursive
+            || !fits
+            || is_own
+            || self.inlining.contains(&id)
+            || !inputs.iter().any(is_opened)
+        {
+            return None;
+        }
+        let (settled, stopped, raised) =
+            (self.settled, self.stopped.len(), self.handlers.last().map(Vec::len));
+        self.spend(state.steps.len() / 4);
+        let returns = self.inline(id, variables, inputs, state.clone(), copies);
+        if self.settled > settled {
+            return Some(returns);
+        }
+        self.stopped.truncate(stopped);
+        self.handlers.last_mut().zip(raised).into_iter().for_each(|(paths, count)| paths.truncate(count));
+        None
+    }
+
+    /// Whether there is room for the paths of a function's body, on each of so many paths.
+    fn fits(&self, id: LambdaId, copies: usize) -> bool {
+        let module = self.specialiser.module;
+        let forks = module.nodes[module.lambdas[id].body].forks;
+        self.inlined < MAX_INLINED_WORK && (forks <= 1 || copies.saturating_mul(forks) <= MAX_COPIES)
+    }
+
     /// A function that returns a function is copied in wherever possible, so that its result stays known.
     fn should_inline(&self, id: LambdaId, copies: usize) -> bool {
         let (module, types) = (self.specialiser.module, &self.specialiser.out.types);
@@ -71,9 +126,8 @@ impl Run<'_, '_> {
         if lambda.is_recursive || self.inlining.len() >= MAX_INLINING_DEPTH {
             return false;
         }
-        let fits = self.inlined < MAX_INLINED_WORK
-            && (body.forks <= 1 || copies.saturating_mul(body.forks) <= MAX_COPIES);
-        module.next_stage(id).is_some() || (fits && (lambda.is_small || types.holds_functions(body.ty)))
+        module.next_stage(id).is_some()
+            || (self.fits(id, copies) && (lambda.is_small || types.holds_functions(body.ty)))
     }
 
     /// The paths of a call of a closure that is data, for one of its constructors.

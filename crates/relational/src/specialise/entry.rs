@@ -83,6 +83,14 @@ impl Specialiser<'_> {
         }
         let [Path { steps, results: returned, .. }] = own.paths.as_slice() else { return entrance };
         let [Step::Call { callee, arguments, results, .. }] = steps.as_slice() else { return entrance };
+        // The variables are explained in the callee's words, so those must be the definition's too.
+        let (labels, callee_text) = (&self.out.labels, &self.out.procedures[*callee]);
+        let reads_alike = |(argument, parameter): (&ValueId, &ValueId)| {
+            labels.get(argument).is_some_and(|it| it.contains("argument ") || *it == labels[parameter])
+        };
+        if callee_text.span != own.span && !arguments.iter().zip(&callee_text.parameters).all(reads_alike) {
+            return entrance;
+        }
         let positions: Option<Vec<usize>> =
             arguments.iter().map(|argument| own.parameters.iter().position(|it| it == argument)).collect();
         match positions {

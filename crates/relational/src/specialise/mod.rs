@@ -8,6 +8,7 @@ mod branch;
 mod call;
 mod entry;
 mod layout;
+mod order;
 mod run;
 
 use std::collections::VecDeque;

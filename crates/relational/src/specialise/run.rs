@@ -5,8 +5,9 @@ use std::rc::Rc;
 use recurra_ir::{Literal, Span, deep};
 use rustc_hash::FxHashMap;
 
-use super::Specialiser;
 use super::branch::Known;
+use super::order::Compared;
+use super::{Source, Specialiser};
 use crate::code::{Atom, AtomId, Code, CodeId, LambdaId, Var};
 use crate::paths::{Constant, Path, ProcedureId, Step, Value, ValueId};
 use crate::types::Leaf;
@@ -26,6 +27,7 @@ pub(super) struct State {
     pub(super) steps: Vec<Step>,
     /// What its tests have shown.
     pub(super) known: FxHashMap<ValueId, Known>,
+    pub(super) compared: Vec<Compared>,
     /// The partial applications of unknown functions that are paid for, and have not been used.
     pub(super) prepaid: Vec<ValueId>,
     pub(super) tests: usize,
@@ -48,6 +50,8 @@ pub(super) struct Run<'s, 'a> {
     pub(super) inlining: Vec<LambdaId>,
     /// How many nodes have been run in copied bodies.
     pub(super) inlined: usize,
+    /// How many tests of elements have been settled by what their paths knew.
+    pub(super) settled: usize,
     pub(super) fuel: usize,
     /// The paths that do not return.
     pub(super) stopped: Vec<Path>,
@@ -61,7 +65,7 @@ impl<'s, 'a> Run<'s, 'a> {
     ) -> Run<'s, 'a> {
         let is_free = specialiser.origins[procedure.0].key.is_free;
         let (handlers, inlining, stopped) = (Vec::new(), Vec::new(), Vec::new());
-        Run { specialiser, procedure, is_free, handlers, inlining, inlined: 0, fuel, stopped }
+        Run { specialiser, procedure, is_free, handlers, inlining, inlined: 0, settled: 0, fuel, stopped }
     }
 
     /// Runs the procedure's code on its inputs.
@@ -259,7 +263,7 @@ impl<'s, 'a> Run<'s, 'a> {
     /// Sets a variable. A parameter that has only a description takes the variable's name.
     pub(super) fn bind(&mut self, env: &mut Env, variable: Var, value: ValueId) {
         let name = &self.specialiser.module.names[variable];
-        if self.inlining.is_empty()
+        if self.is_in_own_text()
             && !name.is_empty()
             && let Some(label) = self.specialiser.out.labels.get_mut(&value)
             && label.contains(' ')
@@ -267,6 +271,12 @@ impl<'s, 'a> Run<'s, 'a> {
             label.clone_from(name);
         }
         env.insert(variable, value);
+    }
+
+    /// Whether the code at hand is the procedure's own. That of a query's procedure is copied in.
+    fn is_in_own_text(&self) -> bool {
+        let is_entry = self.specialiser.origins[self.procedure.0].key.source == Source::Entry;
+        self.inlining.len() <= usize::from(is_entry)
     }
 
     pub(super) fn charge(&mut self, state: &mut State, amount: ValueId, span: Option<Span>) {

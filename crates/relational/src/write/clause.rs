@@ -16,7 +16,7 @@ use crate::types::Leaf;
 /// How many signs and comparisons inside expressions may split the clause of one path.
 const MAX_DECISIONS: usize = 3;
 /// The greatest weight of an expression. A larger one is taken to be unknown.
-const MAX_WEIGHT: usize = 250;
+pub(super) const MAX_WEIGHT: usize = 250;
 
 /// Gives the signature of a callee whose results these symbols take.
 pub(super) type Callees<'c> = dyn FnMut(ProcedureId, &[ValueId]) -> Signature + 'c;
@@ -73,11 +73,21 @@ impl Writer<'_, '_> {
                 Step::Choose { symbols, bound } => bound.iter().for_each(|bound| self.bound(symbols, *bound)),
                 Step::Call { callee, arguments, results, span } => {
                     let callee = callees(*callee, results.as_deref().unwrap_or_default());
-                    let arguments = callee
+                    let arguments: Vec<Linear> = callee
                         .parameters
                         .iter()
                         .map(|((at, size), _)| self.size(arguments[*at], size))
                         .collect();
+                    if let Some((cost, sizes)) = &callee.formula {
+                        charge = (charge.0 + at_arguments(cost, &arguments), charge.1.or(*span));
+                        for (((position, size), _), found) in callee.results.iter().zip(sizes) {
+                            let found = at_arguments(found, &arguments);
+                            if let Some(symbols) = results.as_ref().filter(|_| found.weight() <= MAX_WEIGHT) {
+                                self.record(symbols[*position], size, found);
+                            }
+                        }
+                        continue;
+                    }
                     let results = results.as_ref().map(|symbols| {
                         let locals = self.receive(symbols, &callee);
                         if callee.procedure != own.procedure {
@@ -300,4 +310,10 @@ impl Writer<'_, '_> {
     fn record(&mut self, value: ValueId, size: &Size, found: Linear) {
         self.sizes.entry(value).or_default().push((size.clone(), found));
     }
+}
+
+fn at_arguments(value: &Linear, arguments: &[Linear]) -> Linear {
+    value.substitute(&|it| {
+        if let Variable::Parameter(index) = it { Some(arguments[*index].clone()) } else { None }
+    })
 }

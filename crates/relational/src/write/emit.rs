@@ -14,6 +14,7 @@ use super::{Clause, Function, FunctionId, Functions, Signature};
 use crate::graph::components;
 use crate::paths::Constant;
 use crate::size::Size;
+use crate::types::Types;
 
 /// The system of all that the roots call, and the name of each root in it.
 pub(crate) fn system(program: &Program, written: &Functions, roots: &[Signature]) -> (System, Vec<String>) {
@@ -48,6 +49,17 @@ fn declare(program: &Program, constant: &Constant) -> recurrence::Variable {
         Constant::Size(f) => (format!("size({f})"), format!("a bound on the size of what {f} returns")),
     };
     recurrence::Variable { name, sort: Sort::Natural, meaning }
+}
+
+/// The customary letters for a size.
+fn letters(types: &Types, size: &Size) -> &'static str {
+    match size {
+        Size::Total(field, inner) if !types.data[field.data].is_recursive() => letters(types, inner),
+        Size::Total(..) => "stpq",
+        Size::Largest(..) => "wz",
+        Size::Height => "hg",
+        _ => "nmkpqlj",
+    }
 }
 
 /// Whether a name from the source can stand in a formula without being taken for something else.
@@ -121,12 +133,7 @@ impl Emitter<'_, '_> {
         }
         for (index, (_, size)) in function.parameters.iter().enumerate() {
             if scope.parameters[index].name.is_empty() {
-                scope.parameters[index].name = scope.name(match size {
-                    Size::Height => "hg",
-                    Size::Total(..) => "stpq",
-                    Size::Largest(..) => "wz",
-                    _ => "nmkpq",
-                });
+                scope.parameters[index].name = scope.name(letters(&out.types, size));
             }
         }
         scope

@@ -66,6 +66,8 @@ pub(crate) struct Signature {
     procedure: ProcedureId,
     pub(crate) parameters: Slots,
     pub(crate) results: Slots,
+    /// Its cost and results, if it has no choice to make and nothing to call. These then stand for a call of it.
+    formula: Option<(Linear, Vec<Linear>)>,
 }
 
 /// All that the system shows of a function. Copies of one function for several types often agree in it.
@@ -171,6 +173,7 @@ impl<'f, 'a> Functions<'f, 'a> {
             procedure: *member,
             parameters: demands.parameters(out, *member),
             results: demands.results(),
+            formula: None,
         };
         let mut signatures: Vec<Signature> =
             members.iter().zip(&demands).enumerate().map(signature).collect();
@@ -186,13 +189,10 @@ impl<'f, 'a> Functions<'f, 'a> {
         for (index, (signature, function)) in signatures.iter_mut().zip(functions).enumerate() {
             signature.function = FunctionId(start.0 + index);
             signature.parameters.retain(|(slot, _)| function.parameters.contains(slot));
-            for (_, need) in &mut signature.parameters {
-                *need = match *need {
-                    Need::Cost if *depth > 1 => Need::Nested,
-                    Need::Peak => Need::Cost,
-                    other => other,
-                };
+            for (_, need) in signature.parameters.iter_mut().filter(|it| it.1 > Need::Branch && *depth > 1) {
+                *need = Need::Nested;
             }
+            signature.formula = function.formula();
             if start.0 == first {
                 FunctionId::push(&mut self.functions, function);
             }
@@ -220,6 +220,13 @@ impl<'f, 'a> Functions<'f, 'a> {
 }
 
 impl Function {
+    fn formula(&self) -> Option<(Linear, Vec<Linear>)> {
+        let [Clause { facts, charges, results, .. }] = self.clauses.as_slice() else { return None };
+        let [(cost, _)] = charges.as_slice() else { return None };
+        let results = results.as_ref().filter(|_| facts.ranges.is_empty() && facts.locals.is_empty())?;
+        (cost.weight() <= clause::MAX_WEIGHT).then(|| (cost.clone(), results.clone()))
+    }
+
     /// The sort and the meaning of each parameter.
     fn parameter_meanings(&self, out: &Specialised) -> Vec<(Sort, String)> {
         let symbols = &out.procedures[self.procedure].parameters;

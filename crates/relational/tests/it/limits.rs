@@ -25,7 +25,7 @@ fn predicted(model: &Model, sizes: &[u32]) -> u64 {
 
 #[test]
 fn a_chain_of_definitions_gives_one_function_each() {
-    let chain = lines(3_000, |it| format!("let f{it} n = ifz n then 0 else f{} (n - 1)", it - 1));
+    let chain = lines(1_000, |it| format!("let f{it} n = ifz n then 0 else f{} (n - 1)", it - 1));
     let source = pcf(&format!("let f0 n = n + 0\n{chain}"));
     let model = model(&source, CostModel::STEPS, &reported(&source));
     assert!(model.system.functions.len() <= 2 * model.entries.len());

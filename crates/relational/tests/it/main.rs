@@ -2,6 +2,7 @@
 
 mod inputs;
 mod limits;
+mod procedures;
 mod runs;
 
 use recurra_cost::CostModel;

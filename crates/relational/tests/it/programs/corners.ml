@@ -52,3 +52,9 @@ let rec copy xs k = match xs with [] -> k [] | x :: rest -> copy rest (fun ys ->
 let twice_over xs = copy xs (fun ys -> copy ys (fun zs -> ys @ zs))
 let chosen flag xs = (if flag then List.rev else fun ys -> ys @ ys) xs
 let stages xs ys = List.fold_left (fun zs f -> f zs) ys (List.map (fun x zs -> if x > 1 then x :: zs else zs) xs)
+
+let rec span keep xs = match xs with x :: rest when keep x -> let a, b = span keep rest in (x :: a, b) | _ -> ([], xs)
+let first_run xs = match xs with [] -> ([], []) | x :: _ -> span (fun y -> y = x + 0) xs
+let nan_run xs = match List.map (fun x -> x /. x) (0. :: xs) with [] -> ([], []) | x :: _ as ys -> span (fun y -> y = x) ys
+let nan_order x = let y = x /. x in if y < 1. then [] else if y > 1. then [] else if y = 1. then [] else [ 1; 2; 3 ]
+let turned a b = if a < b + 0 then (if b + 0 >= a then count 2 else []) else if b + 0 = a then count 3 else count 4
