@@ -12,7 +12,7 @@ use super::reduce::{Liveness, liveness, select};
 use super::shape::{Kind, Shape};
 use super::specialise::{Role, Specialiser};
 use super::write::Writer;
-use crate::{Entry, Model, Size};
+use crate::{Entry, Measure, Model, Size};
 
 /// How many times functions of one name are told apart by their callees, before all are kept.
 const MAX_REFINEMENTS: usize = 16;
@@ -269,7 +269,7 @@ impl<'a> Assembly<'a> {
         let program = self.table.program;
         let sizes: Vec<Size> = sizes.iter().map(|index| call.sizes[*index].0.clone()).collect();
         let size = self.size_function(*function).filter(|size| !names[*size].is_empty());
-        let phrase = if call.returns_list { "length" } else { "value" };
+        let (phrase, measure) = if call.returns_list { ("length", Measure::Length) } else { ("value", Measure::Value) };
         Entry {
             interface: call.interface(program),
             arguments: call.arguments,
@@ -277,7 +277,7 @@ impl<'a> Assembly<'a> {
             sizes,
             overhead: Nat(Nat::from(program.application_cost).0 * call.arguments),
             results: size.map(|size| (names[size].clone(), phrase.to_owned())).into_iter().collect(),
-            result_measures: Vec::new(),
+            result_measures: size.map(|_| measure).into_iter().collect(),
         }
     }
 
