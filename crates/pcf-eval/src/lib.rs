@@ -27,4 +27,6 @@ mod run;
 mod value;
 
 pub use evaluator::Evaluator;
-pub use run::{DEFAULT_FUEL, EvalError, MAX_MEMORY, MAX_VALUE_SIZE, Options, Outcome, Run, TracedCall};
+pub use run::{
+    DEFAULT_FUEL, EvalError, MAX_MEMORY, MAX_VALUE_DEPTH, MAX_VALUE_SIZE, Options, Outcome, Run, TracedCall,
+};

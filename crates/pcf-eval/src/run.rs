@@ -13,6 +13,9 @@ pub const MAX_MEMORY: usize = 160 << 20;
 /// counts twice.
 pub const MAX_VALUE_SIZE: usize = 4_000_000;
 
+/// The deepest nesting of a value that a run gives back. A list is one level, however long.
+pub const MAX_VALUE_DEPTH: usize = 500_000;
+
 /// The limits of one run, and what it should record.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -65,7 +68,8 @@ pub struct Run {
 /// How a run ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Outcome {
-    /// With a value, which is left out if it was not asked for or is larger than [`MAX_VALUE_SIZE`].
+    /// With a value, which is left out if it was not asked for or is past [`MAX_VALUE_SIZE`] or
+    /// [`MAX_VALUE_DEPTH`].
     Value(Option<Datum>),
     /// With an exception that nothing caught.
     Raised(Datum),

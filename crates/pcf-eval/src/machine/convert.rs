@@ -4,6 +4,7 @@ use recurra_ir::{Datum, deep};
 use recurra_syntax::{DatatypeId, Type, TypeId};
 
 use super::{Machine, Stop};
+use crate::MAX_VALUE_DEPTH;
 use crate::heap::words;
 use crate::value::{Shape, Value};
 
@@ -92,7 +93,7 @@ impl Machine<'_> {
         }
     }
 
-    /// As `export`, without evaluating anything. It does not recurse, since data may be millions deep.
+    /// As `export`, without evaluating anything. It does not recurse, since data may be very deep.
     fn export_data(&self, mut value: Value, room: &mut usize) -> Option<Datum> {
         let mut open: Vec<Unfinished> = Vec::new();
         *room = room.checked_sub(1)?;
@@ -102,6 +103,7 @@ impl Machine<'_> {
                     *room = room.checked_sub(words(&literal) / 8)?;
                     Some(Datum::Literal(literal.into_owned()))
                 }
+                _ if open.len() == MAX_VALUE_DEPTH => return None,
                 (None, Some(shape)) if !shape.is_code() => {
                     let mut waiting = self.parts(value, shape, room)?;
                     waiting.reverse();

@@ -26,6 +26,7 @@ let rec churn n total = ifz n then total else churn (n - 1) (total + square 7 (s
 #[case::squaring("square 64 2", "error: a number grew past the limit of 1048576 bits")]
 #[case::hoarding("hoard (square 19 2) []", "error: the run holds more than the limit of 160 MiB of data")]
 #[case::value_too_large_to_show("shared 64", "a value")]
+#[case::value_too_deep_to_show("peano 1000000", "a value")]
 fn a_large_run_ends_clearly(#[case] call: &str, #[case] expected: &str) {
     assert_eq!(ending(&run(FILE, call, CostModel::STEPS, &Options::default())), expected);
 }

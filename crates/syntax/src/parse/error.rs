@@ -135,6 +135,9 @@ impl Failure<'_> {
             Kind::Plus | Kind::Minus if self.wants(Kind::Arrow) => {
                 "a pattern has no arithmetic; name the number, and use `n - 1` in the result"
             }
+            Kind::Comma if self.wants(Kind::Close) && kind(1) == Some(Kind::Colon) => {
+                "each annotation has parentheses of its own: `((x : nat), (y : nat))`"
+            }
             Kind::Of if stray => "a match is written `match x with | pattern -> result`",
             Kind::Arrow if stray && self.unfinished_form().is_none() => {
                 "each case of a match starts with `|`, and a function with `fun`"

@@ -58,6 +58,7 @@ fn habits_from_other_languages() {
         "let f n = match n with 0 -> 1 | m + 1 -> m",
         "let f n = if n < 1 then 0 elif n < 2 then 1 else 2",
         "let f n = if n < 1 then tick 1; 0 else 1",
+        "let f (x : nat, y : nat) = x",
         "def f(n): return n",
         "let f = fun x : nat -> x",
         "type tree = leaf | node of tree * tree",
