@@ -41,7 +41,7 @@ assume magic : nat -> nat = fun n -> (1, n)";
 #[case("match (1, A) with p -> (match C p with C q -> q | _ -> p)", "(1, A)", 100_000)]
 #[case("(A < B 0, B 9 < C (0, A), [1] < [1; 0], (2, 1) > (1, 2))", "(true, true, true, true)", 640_000)]
 #[case("match 3 with n when n < 2 -> 0 | 3 -> 1 | _ -> 2", "1", 10_000)]
-#[case("tick 2; tick 18446744073709551616", "()", 18446744073709551618_000_000)]
+#[case("tick 2; tick 18446744073709551616", "()", 18_446_744_073_709_551_618_000_000)]
 #[case("add (tick 9; 1) 2", "3", 2)]
 #[case("costly 1 + costly 2", "5", 2)]
 #[case("ifz 0 then 1 else endless", "1", 0)]
