@@ -105,9 +105,8 @@ impl Analysis {
         let terminates = finding.proof().is_some_and(|proof| proof.terminates);
         let Some(induction) = &mut finding.induction else { return };
         induction.remarks.push(
-            "The claim is never negative. The certificate writes each inequality as a sum of products of facts that are known \
-             not to be negative, so checking it is polynomial arithmetic. Where a helper’s cost is amortised, the certificate \
-             uses that sharper claim about it."
+            "The claim is never negative. The certificate writes each inequality as a sum of products of facts that are not \
+             negative, so checking it is polynomial arithmetic. It may use sharper claims about helpers than those shown."
                 .to_owned(),
         );
         let ends = if terminates { " Every cycle of calls costs something, so the call ends." } else { "" };

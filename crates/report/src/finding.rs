@@ -130,10 +130,22 @@ pub struct TreeNode {
 pub struct Induction {
     /// For each function of the recursion, its bound `B`.
     pub claims: Vec<Line>,
-    /// Each line of the recurrence with `B` for the calls, and the formula that it may not exceed.
-    pub cases: Vec<(Line, Expr)>,
+    /// One inequality for each line of the recurrence.
+    pub cases: Vec<Case>,
     /// Sentences on what else the certificate uses.
     pub remarks: Vec<String>,
+}
+
+/// That one line of a recurrence stays within the claim.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Case {
+    /// The line, with `B` for its own function and for the recursive calls.
+    pub line: Line,
+    /// Its right side with the claim written out, where that is short.
+    pub expanded: Option<Expr>,
+    /// The claim at its arguments, where that is one short formula.
+    pub limit: Option<Expr>,
 }
 
 impl Finding {

@@ -17,7 +17,7 @@ mod latex;
 mod text;
 mod textbook;
 
-pub use finding::{Answer, Finding, Induction, Measurement, Proof, Report, TreeNode};
+pub use finding::{Answer, Case, Finding, Induction, Measurement, Proof, Report, TreeNode};
 pub use html::{html, plot};
 pub use latex::latex;
 pub use text::{Style, finding_text, printable, report_text};

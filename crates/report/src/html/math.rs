@@ -4,11 +4,11 @@ use std::cell::RefCell;
 
 use maud::{Markup, PreEscaped, html};
 use recurra_ir::Span;
-use recurra_recurrence::{Condition, Expr, Fold, Line, Notation, Printer, Rounding};
+use recurra_recurrence::{Condition, Fold, Line, Notation, Printer, Rounding};
 
 use super::source::anchor;
-use crate::Proof;
 use crate::latex::split_name;
+use crate::{Case, Proof};
 
 /// Typesets the formulas of one function, and remembers the places that they link to.
 pub struct Math<'a> {
@@ -46,13 +46,20 @@ impl<'a> Math<'a> {
         row(&[head, self.symbol("="), value].concat(), guard)
     }
 
-    /// `value <= B(arguments) = limit`.
-    pub fn case(&self, line: &Line, limit: &Expr) -> Markup {
+    /// `value = expanded <= limit = B(arguments)`.
+    pub fn case(&self, case: &Case) -> Markup {
         let printer = Printer::new(self);
-        let (head, value, guard) = printer.line(line);
-        let value_of_head =
-            if line.value.has_call() { String::new() } else { self.symbol("=") + &printer.expr(limit) };
-        row(&[value, self.symbol("<="), head, value_of_head].concat(), guard)
+        let (head, mut formula, guard) = printer.line(&case.line);
+        if let Some(expanded) = &case.expanded {
+            let mut line = case.line.clone();
+            line.value = expanded.clone();
+            formula += &(self.symbol("=") + &printer.line(&line).1);
+        }
+        formula += &self.symbol("<=");
+        if let Some(limit) = &case.limit {
+            formula += &(printer.expr(limit) + &self.symbol("="));
+        }
+        row(&(formula + &head), guard)
     }
 
     pub fn bound(&self, proof: &Proof) -> Markup {

@@ -10,7 +10,7 @@ use recurra_recurrence::Line;
 
 use crate::finding::{FALSE_BOUND, ONLY_MEASURED};
 use crate::text::shortened;
-use crate::{Finding, Induction, Measurement, Proof, Report};
+use crate::{Case, Finding, Induction, Measurement, Proof, Report};
 pub use chart::plot;
 use math::Math;
 
@@ -122,7 +122,7 @@ fn lines(math: &Math<'_>, lines: &[Line]) -> Markup {
 
 fn proof(induction: &Induction) -> Markup {
     let math = Math::unlinked();
-    let is_step = |line: &Line| line.value.has_call();
+    let is_step = |case: &Case| case.line.value.has_call();
     html! {
         h3 { "Why the bound holds" }
         ol.induction {
@@ -131,10 +131,10 @@ fn proof(induction: &Induction) -> Markup {
                 (false, "Base.", " Without a recursive call, the cost is within the claim:"),
                 (true, "Step.", " If the claim holds for the recursive calls, it holds for their caller:"),
             ] {
-                @if induction.cases.iter().any(|(line, _)| is_step(line) == step) {
+                @if induction.cases.iter().any(|case| is_step(case) == step) {
                     li {
                         strong { (title) } (text)
-                        div.lines { @for (line, limit) in &induction.cases { @if is_step(line) == step { (math.case(line, limit)) } } }
+                        div.lines { @for case in &induction.cases { @if is_step(case) == step { (math.case(case)) } } }
                     }
                 }
             }
@@ -151,7 +151,7 @@ fn measurements(finding: &Finding, cost: &str) -> Markup {
         @if !proved { p.quiet { (ONLY_MEASURED) } }
         figure { (PreEscaped(plot(finding, cost))) }
         div.scroll { table.measurements {
-            thead { tr { th { "size" } th { "cost" } @if proved { th { "bound" } th {} } th.input { "costliest input found" } } }
+            thead { tr { th { "size" } th { "cost" } @if proved { th { "bound" } th {} } th.input { "input" } } }
             tbody { @for row in &finding.measurements {
                 tr {
                     td { (row.size) }

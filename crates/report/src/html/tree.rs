@@ -44,7 +44,7 @@ pub fn figure(nodes: &[TreeNode]) -> Markup {
             "The calls that " code { (nodes[0].call) } " makes, each with what it pays itself, helpers included. "
             "In all it costs " (totals.iter().sum::<IBig>()) "."
         }
-        figure.scroll { svg.tree viewBox={ "0 0 " (width) " " (height) } width=(width) role="img" aria-label="Recursion tree" {
+        figure.scroll { svg.tree viewBox={ "0 0 " (width) " " (height) } width=(width) style={ "max-width:100%;min-width:" ((width * 0.65).round()) "px" } role="img" aria-label="Recursion tree" {
             text.heading x="0" y="12" { "level cost" }
             @for (level, total) in totals.iter().enumerate() { text.total x="28" y=(top(level) + 23.0) { (total) } }
             @for (index, node) in nodes.iter().enumerate() {

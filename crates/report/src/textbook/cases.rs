@@ -59,7 +59,8 @@ pub fn reading(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Ex
         line.over = Condition::All(paths[0].over.clone());
         line
     };
-    Reading { lines: cases.iter().enumerate().map(line).collect(), overlaps, limited }
+    let guards = cases.iter().map(|(guard, _)| guard.condition(function, &[])).collect();
+    Reading { lines: cases.iter().enumerate().map(line).collect(), guards, overlaps, limited }
 }
 
 /// Takes from each case the arguments at which another plainly costs as much. Says whether two cases that

@@ -7,19 +7,19 @@ mod clause;
 mod elimination;
 mod facts;
 mod halves;
+mod induction;
 mod linear;
 mod locals;
 mod names;
 mod results;
 mod view;
 
-use recurra_recurrence::{Bound, Condition, Definition, Expr, Function, Line, Piece, Step, System, Variable};
+use recurra_recurrence::{Bound, Condition, Definition, Expr, Function, Line, Step, System, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Induction;
 use names::{callees, original, renamed, short_name};
 pub use results::Returned;
-use view::{Detail, Reading, View, instance};
+use view::{Detail, Reading, View};
 
 /// What has been proved of one function of a system.
 #[derive(Clone, Debug, Default)]
@@ -118,33 +118,6 @@ impl<'a> Textbook<'a> {
     pub fn extracted(&self, entry: &str, shown_elsewhere: &dyn Fn(&str) -> bool) -> Vec<Line> {
         self.gathered(entry, &|function| View::new(self, function, Detail::Whole).read(), shown_elsewhere)
             .lines
-    }
-
-    /// The induction that proves the bound of `entry`, if it and the functions that it recurses with have one.
-    pub fn induction(&self, entry: &str) -> Option<Induction> {
-        let is_member = |name: &str| name == entry || self.together(entry, name);
-        let claimed = |name: &str| {
-            let suffix = if name == entry { "" } else { name.trim_start_matches('T') };
-            is_member(name).then(|| format!("B{suffix}"))
-        };
-        let mut induction = Induction::default();
-        for function in
-            self.system.functions.iter().filter(|function| is_member(&function.name)).take(MAX_FUNCTIONS)
-        {
-            let bound = self.bound(&function.name)?;
-            let claim = |piece: &Piece| Line::new(function, &piece.guard, self.tidy(&piece.value), None);
-            induction.claims.extend(bound.pieces.iter().map(|piece| renamed(claim(piece), &claimed)));
-            for line in View::new(self, function, Detail::Bounded).read().lines {
-                let call = Expr::Call(function.name.clone(), line.arguments.clone(), Default::default());
-                let limit = instance(function, bound, &line.arguments).map(|limit| self.tidy(&limit));
-                let limit = limit.filter(|limit| !matches!(limit, Expr::If(..)) && !line.value.has_call());
-                let limit = limit.unwrap_or_else(|| {
-                    renamed(Line::new(function, &Condition::TRUE, call, None), &claimed).value
-                });
-                induction.cases.push((renamed(line, &claimed), limit));
-            }
-        }
-        Some(induction)
     }
 
     /// Reads a group of functions with as few of their parameters as their lines can do with.

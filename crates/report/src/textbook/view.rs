@@ -32,6 +32,8 @@ pub struct View<'a> {
 #[derive(Clone, Default)]
 pub struct Reading {
     pub lines: Vec<Line>,
+    /// For each line, all that is known where it applies.
+    pub guards: Vec<Condition>,
     /// Whether two lines may apply at once.
     pub overlaps: bool,
     /// Whether each variable that a line leaves open has an upper limit.
@@ -59,16 +61,15 @@ impl<'a> View<'a> {
             return reading;
         }
         let Definition::Equations(equations) = &self.function.definition else { return Reading::default() };
-        let mut passed: Vec<Condition> = Vec::new();
-        let line = |equation: &recurra_recurrence::Equation| {
-            let facts = Facts::new(
-                &self.head.parameters,
-                [&passed[..], std::slice::from_ref(&equation.guard)].concat(),
-            );
+        let (mut reading, mut passed) = (Reading { limited: true, ..Reading::default() }, Vec::new());
+        for equation in equations {
+            let guard = Condition::All([&passed[..], std::slice::from_ref(&equation.guard)].concat());
+            let value = self.finish(&equation.value, &Facts::new(&self.head.parameters, vec![guard.clone()]));
+            reading.lines.push(Line::new(self.function, &equation.guard, value, equation.span));
+            reading.guards.push(guard);
             passed.push(equation.guard.negated());
-            Line::new(self.function, &equation.guard, self.finish(&equation.value, &facts), equation.span)
-        };
-        Reading { lines: equations.iter().map(line).collect(), overlaps: false, limited: true }
+        }
+        reading
     }
 
     /// A right side, tidy and with helpers put back, where these facts hold.
