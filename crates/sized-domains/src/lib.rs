@@ -30,6 +30,6 @@ mod scopes;
 
 pub use decide::{Verdict, decide, refute};
 pub use denotation::{Counterexample, Denotations, Element, Extent, Order};
-pub use equations::paper_model;
+pub use equations::{has_equations, paper_model};
 pub use measure::{Combine, Measure, Part, Rule, Traversal};
 pub use model::{Entry, Model, Query, Size};

@@ -30,6 +30,8 @@ pub(super) struct Description {
 #[derive(Clone, Default)]
 pub(super) struct Label {
     pub is_cost: bool,
+    /// The user's name for the value.
+    pub subject: String,
     pub meaning: String,
 }
 
@@ -42,7 +44,7 @@ impl Label {
             Type::Base(BaseType::Bool) => format!("1 if {name} is true, and 0 if not"),
             _ => format!("value of {name}"),
         };
-        Label { is_cost: *ty == Type::Cost, meaning }
+        Label { is_cost: *ty == Type::Cost, subject: name.to_owned(), meaning }
     }
 
     /// A coefficient in the summary of the function `name`: the constant at 0, and then the factors.
@@ -56,7 +58,7 @@ impl Label {
             0 => format!("fixed part of {what}"),
             _ => format!("factor of number {position} of the arguments in {what}"),
         };
-        Label { is_cost, meaning }
+        Label { is_cost, subject: name.to_owned(), meaning }
     }
 }
 
@@ -98,6 +100,16 @@ impl Description {
         match table.functions[function].role {
             Role::Entry(query) => Description::of_call(table.program, &calls[query]),
             Role::Copy { shape, home, .. } => of_copy(table, shape, home, table.functions[function].arity),
+            Role::Coefficient { whole, parameter } => {
+                let whole = Description::new(table, calls, whole);
+                let name = match parameter {
+                    Some(position) => {
+                        format!("{}_per_{}", whole.name, identifier(&whole.parameters[position].subject))
+                    }
+                    None => format!("{}_base", whole.name),
+                };
+                Description { name, ..whole }
+            }
             Role::Part(whole) => {
                 let whole = Description::new(table, calls, whole);
                 let name = format!("P{}", &whole.name[whole.name.find('_').unwrap_or(0)..]);
@@ -155,7 +167,8 @@ fn of_copy(table: &mut Specialiser<'_>, shape: ShapeId, home: usize, arity: usiz
             _ => {}
         }
     }
-    let unnamed = || Label { is_cost: false, meaning: "a size that a function argument holds".to_owned() };
+    let unnamed =
+        || Label { meaning: "a size that a function argument holds".to_owned(), ..Label::default() };
     let is_copy = definition.is_some() && table.shapes.weight(shape).has_function_argument();
     Description {
         name: format!("{letter}{indices}_{}", identifier(table.name(code))),

@@ -9,10 +9,10 @@ use recurra_ir::{BaseType, Comparison, Literal, Prim, Span, deep};
 use recurra_pcfc_sizeorder::{BinderId, NodeId, Term, Type, TypeId};
 use rustc_hash::FxHashMap;
 
+use super::affine::Row;
 use super::number::{Form, Num};
 use super::shape::{Code, ShapeId, Weight};
 use super::specialise::Specialiser;
-use super::summary::Row;
 use crate::scopes::{Frame, Scopes};
 
 /// The steps that one body may take, beyond [`STEPS_PER_NODE`] for each node of the program.

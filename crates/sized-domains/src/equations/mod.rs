@@ -3,10 +3,12 @@
 //! 1. `entry`, `machine`, `closures` and `specialise` evaluate each queried call with symbolic sizes. Every call
 //!    of named code whose result is a number becomes a first-order function. `unknown` and `summary` deal with
 //!    the function arguments that cannot be specialised away.
-//! 2. `reduce` inlines small functions, drops unused arguments and names large shared parts.
+//! 2. `reduce` inlines small functions, drops unused arguments and names large shared parts. `separate` takes out
+//!    the parameters that a recursion multiplies.
 //! 3. `cases` turns tests into guards, and `dominance` drops what a maximum does not need.
 //! 4. `system`, `describe` and `write` name everything and write it out.
 
+mod affine;
 mod cases;
 mod closures;
 mod describe;
@@ -17,6 +19,7 @@ mod linear;
 mod machine;
 mod number;
 mod reduce;
+mod separate;
 mod shape;
 mod specialise;
 mod summary;
@@ -24,7 +27,7 @@ mod system;
 mod unknown;
 mod write;
 
-use recurra_pcfc_sizeorder::Program;
+use recurra_pcfc_sizeorder::{Program, Sizes, Type};
 
 use self::cases::Cases;
 use self::entry::Call;
@@ -52,6 +55,24 @@ pub fn paper_model(program: &Program, queries: &[Query]) -> Model {
     let are_monotone = !table.is_exact();
     let cases = dominance::prune(&mut table.numbers, &cases, &order, are_monotone);
     Assembly::new(table, cases, &calls).model(&calls)
+}
+
+/// Whether [`paper_model`] is the model for a program: it has the paper's sizes, or it passes costs around as data,
+/// as a by-name program does, and has no lists or datatypes.
+pub fn has_equations(program: &Program) -> bool {
+    // For each type, whether it is a cost or a tuple that holds one.
+    let mut holds_cost: Vec<bool> = Vec::new();
+    for ty in &program.types {
+        let in_a_part =
+            matches!(ty, Type::Product(parts) if parts.iter().any(|part| holds_cost[part.index()]));
+        holds_cost.push(*ty == Type::Cost || in_a_part);
+    }
+    let takes_cost = |ty: &Type| matches!(ty, Type::Arrow(parameter, _) if holds_cost[parameter.index()]);
+    let by_name = program.projection_cost > 0
+        || program.types.iter().any(takes_cost)
+        || program.definitions.iter().any(|definition| holds_cost[program[definition.binder].ty.index()]);
+    let has_data = program.types.iter().any(|ty| matches!(ty, Type::List(_) | Type::Data(_)));
+    program.sizes == Sizes::Paper || (by_name && !has_data)
 }
 
 /// The calls that the queries ask about, and every function that they need.

@@ -4,6 +4,7 @@ use recurra_ir::deep;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::number::{Form, Num, Numbers};
+use super::separate::separate;
 use super::shape::Code;
 use super::specialise::{Role, Specialiser};
 
@@ -21,6 +22,10 @@ pub(super) type Liveness = Vec<Option<Vec<bool>>>;
 pub(super) fn reduce(table: &mut Specialiser<'_>, roots: &[usize]) -> Vec<usize> {
     // Dropping arguments makes bodies smaller and tests idle, so the second round finds more.
     for _ in 0..2 {
+        inline(table, roots);
+        drop_unused_arguments(table, roots);
+    }
+    if separate(table, roots) {
         inline(table, roots);
         drop_unused_arguments(table, roots);
     }
@@ -81,7 +86,7 @@ fn callees(numbers: &Numbers, body: Num) -> Vec<usize> {
 }
 
 /// The functions that the roots reach, each after its callees unless a cycle prevents it.
-fn callees_first(table: &Specialiser<'_>, roots: &[usize]) -> Vec<usize> {
+pub(super) fn callees_first(table: &Specialiser<'_>, roots: &[usize]) -> Vec<usize> {
     fn visit(table: &Specialiser<'_>, function: usize, seen: &mut [bool], order: &mut Vec<usize>) {
         if !std::mem::replace(&mut seen[function], true) {
             for callee in callees(&table.numbers, table.functions[function].body) {

@@ -58,6 +58,8 @@ pub(super) enum Role {
     Copy { shape: ShapeId, caller: usize, home: usize },
     /// A part of this function's body, named so that it is written once.
     Part(usize),
+    /// The factor of a parameter in which the function `whole` is linear, or else its constant part.
+    Coefficient { whole: usize, parameter: Option<usize> },
 }
 
 impl<'a> Specialiser<'a> {

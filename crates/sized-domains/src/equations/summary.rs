@@ -7,18 +7,14 @@
 
 use recurra_ir::deep;
 use recurra_pcfc_sizeorder::{Program, Type, TypeId};
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::linear::Linear;
+use super::affine::{Row, plus_products, row_of};
 use super::machine::{Elimination, Handle, Machine, Value, is_number};
-use super::number::{Form, Num, Numbers};
+use super::number::Num;
 use super::shape::{Code, Kind, ShapeId};
 
 /// The most coefficients of one summary.
 const MAX_COEFFICIENTS: usize = 64;
-
-/// A constant, and then a factor for each number in the arguments.
-pub(super) type Row = Vec<Num>;
 
 /// One number that a function gives.
 #[derive(Clone, Copy)]
@@ -106,13 +102,8 @@ impl Machine<'_, '_> {
             self.results_at(argument, parameter, &[]).into_iter().map(|(input, _)| input).collect();
         let numbers = &mut self.table.numbers;
         let applied = |row: &Row| {
-            let mut constant = row[0];
-            for (factor, input) in row[1..].iter().zip(&inputs) {
-                if !numbers.linear(*factor).is_zero() {
-                    let term = numbers.make(Form::Product(*factor, *input));
-                    constant = numbers.add(constant, term);
-                }
-            }
+            let constant =
+                plus_products(numbers, row[0], row[1..].iter().copied().zip(inputs.iter().copied()));
             [&[constant], &row[1 + inputs.len()..]].concat()
         };
         let rows: Vec<Row> = rows.iter().map(applied).collect();
@@ -166,7 +157,8 @@ impl Machine<'_, '_> {
         let found = self.results_at(value, ty, &probes);
         for ((number, inputs), output) in found.into_iter().zip(outputs(program, ty).into_iter().flatten()) {
             let may_exceed = output.is_cost || !self.table.is_exact();
-            let row = row_of(&mut self.table.numbers, number, &probes[..inputs], may_exceed);
+            let row =
+                row_of(&mut self.table.numbers, number, &probes[..inputs], may_exceed, &mut |_, _, _| None);
             rows.push(row.unwrap_or_else(|| {
                 let (reason, zero) = (self.table.growth_reason(code), self.table.numbers.int(0));
                 [vec![self.table.numbers.stuck(reason, None)], vec![zero; inputs]].concat()
@@ -199,51 +191,4 @@ impl Machine<'_, '_> {
             _ => Vec::new(),
         })
     }
-}
-
-/// A number as a constant and multiples of the probes. With `may_exceed` an upper bound will do.
-fn row_of(numbers: &mut Numbers, root: Num, probes: &[Num], may_exceed: bool) -> Option<Row> {
-    let (zero, one) = (numbers.int(0), numbers.int(1));
-    // The rows of the parts that hold a probe.
-    let mut rows: FxHashMap<Num, Row> = FxHashMap::default();
-    let row = |rows: &FxHashMap<Num, Row>, part: &Num| {
-        rows.get(part).cloned().unwrap_or_else(|| [vec![*part], vec![zero; probes.len()]].concat())
-    };
-    // The parts that hold a probe and have no row. One can still be the test of a conditional.
-    let mut irregular = FxHashSet::default();
-    for part in numbers.parts(root) {
-        let (form, varies) =
-            (numbers[part].clone(), |it: &Num| rows.contains_key(it) || irregular.contains(it));
-        if !probes.contains(&part) && !form.children().iter().any(varies) {
-            continue;
-        }
-        let operands = match &form {
-            Form::IfZero(_, first, second) => vec![*first, *second],
-            Form::Monus(first, _) | Form::Quotient(first, _) | Form::Remainder(first, _) => vec![*first],
-            _ => form.children(),
-        };
-        let column = |at: usize| -> Option<Form> {
-            let entries: Vec<Num> = operands.iter().map(|operand| row(&rows, operand)[at]).collect();
-            let only = |number: Num| Form::Sum(Linear::atom(number));
-            Some(match &form {
-                Form::Probe(_) => only(if at > 0 && probes[at - 1] == part { one } else { zero }),
-                Form::Sum(sum) => Form::Sum(Linear {
-                    constant: if at == 0 { sum.constant.clone() } else { Default::default() },
-                    terms: entries.into_iter().zip(sum.terms.iter().map(|term| term.1.clone())).collect(),
-                }),
-                Form::Product(factor, _) if !varies(factor) => Form::Product(*factor, entries[1]),
-                Form::Product(_, factor) if !varies(factor) => Form::Product(entries[0], *factor),
-                Form::IfZero(test, ..) if !varies(test) => Form::IfZero(*test, entries[0], entries[1]),
-                Form::IfZero(..) | Form::Max(_) if may_exceed => Form::Max(entries),
-                Form::Monus(..) | Form::Quotient(..) | Form::Remainder(..) if may_exceed => only(entries[0]),
-                _ => return None,
-            })
-        };
-        let columns: Option<Vec<Form>> = (0..=probes.len()).map(column).collect();
-        match columns.filter(|_| !operands.iter().any(|operand| irregular.contains(operand))) {
-            Some(columns) => _ = rows.insert(part, columns.into_iter().map(|it| numbers.make(it)).collect()),
-            None => _ = irregular.insert(part),
-        }
-    }
-    (!irregular.contains(&root)).then(|| row(&rows, &root))
 }

@@ -269,7 +269,8 @@ impl<'a> Assembly<'a> {
         let program = self.table.program;
         let sizes: Vec<Size> = sizes.iter().map(|index| call.sizes[*index].0.clone()).collect();
         let size = self.size_function(*function).filter(|size| !names[*size].is_empty());
-        let (phrase, measure) = if call.returns_list { ("length", Measure::Length) } else { ("value", Measure::Value) };
+        let (phrase, measure) =
+            if call.returns_list { ("length", Measure::Length) } else { ("value", Measure::Value) };
         Entry {
             interface: call.interface(program),
             arguments: call.arguments,

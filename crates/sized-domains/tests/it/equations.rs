@@ -7,7 +7,7 @@ use recurra_pcf_eval::{Options, Outcome};
 use recurra_pcfc_sizeorder::Sizes;
 use recurra_pcfc_sizeorder::simplify::simplify;
 use recurra_recurrence::{Definition, Evaluator};
-use recurra_sized_domains::{Denotations, Entry, Extent, Model, Query, paper_model};
+use recurra_sized_domains::{Denotations, Entry, Extent, Model, Query, has_equations, paper_model};
 use rstest::rstest;
 
 use crate::{compile, extract, model, position, read, term};
@@ -170,4 +170,21 @@ fn what_has_no_equations_has_a_reason(#[case] text: &str, #[case] reason: &str) 
         model(&term(text), "f").system.functions[0].definition,
         Definition::Unknown(reason.to_owned())
     );
+}
+
+#[rstest]
+#[case("strategy cbn let f p = fst p + snd p", true)]
+#[case("strategy cbn let p = (1, 2)", true)]
+#[case("let f p = fst p + snd p let g h = h (1, 2) + 1", false)]
+fn a_by_name_program_has_equations_under_relational_sizes(#[case] text: &str, #[case] expected: bool) {
+    assert_eq!(has_equations(&extract(&compile(text), CostModel::COMPARISONS, Sizes::Relational)), expected);
+}
+
+#[test]
+fn an_accumulator_that_doubles_is_taken_out() {
+    let text = "strategy cbn let rec go acc n = ifz n then acc else go (acc + acc) (n - 1) let f n = go 1 n";
+    let system = model(&extract(&compile(text), CostModel::STEPS, Sizes::Relational), "f").system;
+    let expected = "T_f(c, n) = 1 + c*T_go_per_n(n) + T_go_base(n)\nT_go_base(0) = 3\nT_go_base(n) = 3 + T_go_base(n - 1)\n\
+                    T_go_per_n(0) = 1\nT_go_per_n(n) = 1 + T_go_per_n(n - 1)\n";
+    assert_eq!(system.to_string(), expected);
 }
