@@ -5,9 +5,12 @@ use recurra_cost::CostModel;
 use recurra_ir::{Diagnostic, Interface, Span};
 use recurra_report::{Answer, Report};
 use recurra_sized_domains::Query;
-use recurra_syntax::{Body, Compiled, DefinitionId, NodeId, Program, Term};
+use recurra_syntax::{Body, Compiled, DefinitionId, NodeId, Program, Strategy, Term};
 
 use crate::{Bounds, Error, Sizes, Source, stage};
+
+const PAPER_HINT: &str =
+    "The paper's sizes know nothing of comparisons or of a list's elements; try `--sizes relational`.";
 
 /// What to analyse, and how.
 #[derive(Clone, Debug, Default)]
@@ -136,6 +139,14 @@ impl Analysis {
                 finding.recurrence.clear();
                 finding.notes.clear();
                 finding.variables.clear();
+            }
+            let unexplained =
+                matches!(&finding.answer, Answer::Unsolved { reason, .. } if !reason.contains("--sizes"));
+            if unexplained
+                && self.options.sizes == Sizes::Paper
+                && self.compiled.program.strategy == Strategy::Cbv
+            {
+                finding.notes.push(PAPER_HINT.to_owned());
             }
         }
         report

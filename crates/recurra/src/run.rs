@@ -4,11 +4,12 @@ use dashu_int::IBig;
 use recurra_cost::Event;
 use recurra_ir::{Datum, Diagnostic, Nat, Span};
 use recurra_pcf_eval::{Evaluator, Outcome};
+use recurra_recurrence::System;
 use recurra_report::Answer;
 use recurra_sized_domains::Query;
 use recurra_syntax::{Call, CallError};
 
-use crate::bounds::sizes_of;
+use crate::bounds::{Sizes, sizes_of};
 use crate::{Bounds, Error, Language, Options, Source, stage};
 
 /// What a call did, and what was predicted of it.
@@ -118,8 +119,7 @@ fn predict(
     let sizes =
         bounds.system().function(&entry.function).and_then(|function| sizes_of(entry, function, &passed));
     if let Some(sizes) = &sizes {
-        run.predicted =
-            bounds.predicted(&mut recurra_recurrence::Evaluator::new(bounds.system()), entry, sizes, rebate);
+        run.predicted = bounds.predicted(&mut evaluator(bounds.system(), sizes), entry, sizes, rebate);
         run.bound = finding.proof().and_then(|proof| proof.bound.at(sizes)).map(|bound| bound - rebate);
     }
     run.explanation = match (&finding.answer, sizes) {
@@ -144,4 +144,14 @@ fn predict(
         (answer, _) => answer.obstacle().map(|(reason, _)| reason.to_owned()).unwrap_or_default(),
     };
     Ok(())
+}
+
+/// An evaluator of the recurrence. A table over two large sizes cannot be filled, so little is spent on trying.
+fn evaluator<'a>(system: &'a System, sizes: &Sizes<'_>) -> recurra_recurrence::Evaluator<'a> {
+    const LARGE: u32 = 10_000;
+    const TRIAL_WORK: u64 = 600_000;
+    let evaluator = recurra_recurrence::Evaluator::new(system);
+    let has_table = system.functions.iter().any(|function| function.parameters.len() > 1);
+    let is_large = sizes.iter().any(|(_, size)| *size > LARGE.into());
+    if has_table && is_large { evaluator.with_budget(TRIAL_WORK) } else { evaluator }
 }

@@ -60,7 +60,9 @@ pub fn check(arguments: &Check) -> Result<(), Failure> {
         )
     } else {
         let outcome = match checks {
-            0 => "no budgets are declared; write one as [@@cost \"n\"] after a definition".to_owned(),
+            0 if unreadable == 0 => {
+                "no budgets are declared; write one as [@@cost \"n\"] after a definition".to_owned()
+            }
             _ => format!("{} of {checks} checks passed", checks - failures),
         };
         let unread = if unreadable > 0 { format!("; {unreadable} could not be read") } else { String::new() };
