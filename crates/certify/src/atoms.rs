@@ -131,7 +131,7 @@ impl Table {
     /// A power of a number, unless it is too long.
     pub(crate) fn raise(&mut self, base: &RBig, exponent: usize) -> Option<RBig> {
         let length = bits(base).saturating_mul(exponent as u64);
-        (length <= MAX_BITS && self.spend(1 + (length / 128).pow(2))).then(|| base.pow(exponent))
+        (length <= MAX_BITS && self.spend(1 + (length / 128).pow(2))).then(|| base.pow(exponent.cast_signed()))
     }
 }
 

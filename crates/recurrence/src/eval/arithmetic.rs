@@ -91,7 +91,7 @@ fn power(base: &RBig, exponent: &UBig) -> Result<RBig, Stuck> {
     if bits(base).saturating_sub(2).max(1).saturating_mul(exponent) > Nat::MAX_BITS {
         return Err(Stuck::Budget);
     }
-    Ok(base.pow(exponent))
+    Ok(base.pow(exponent.cast_signed()))
 }
 
 fn natural(value: &RBig, role: &str) -> Result<UBig, Stuck> {

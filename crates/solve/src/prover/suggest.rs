@@ -242,7 +242,7 @@ impl Adviser<'_> {
             return None;
         }
         let mut holds = |k: &i32| {
-            let scale = base.pow(k.unsigned_abs() as usize);
+            let scale = base.pow(k.unsigned_abs() as isize);
             self.holds(&log_step(base, rounding, &scale, &(*k).into(), &x, &y)[0])
         };
         (0..MAX_STEPS).take_while(&mut holds).last().or_else(|| (-6..0).rev().find(holds))
