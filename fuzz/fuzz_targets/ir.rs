@@ -1,26 +1,45 @@
 //! Any text gives an error, or an IR that prints and that the next stage takes.
 #![no_main]
 
-use recurra::stage::{self, Simplified};
-use recurra::{CostModel, Sizes};
-use recurra_ir::from_json;
+use recurra_extract::{Sizes, extract};
+use recurra_ir::{Document, format_of, from_json};
+use recurra_pcfc_sizeorder::order::Derivation;
+use recurra_pcfc_sizeorder::simplify::{Simplified, simplify};
+use recurra_sized_domains::{Model, Query, paper_model};
+
+/// Loads a document, and prints it.
+fn load<D: Document + ToString>(text: &str) -> Option<D> {
+    from_json::<D>(text).ok().inspect(|document| drop(document.to_string()))
+}
+
+fn model(term: &recurra_pcfc_sizeorder::Program) -> Model {
+    let query = |definition: usize| Query { definition, arguments: None };
+    let queries: Vec<Query> = (0..term.definitions.len()).map(query).collect();
+    match term.sizes {
+        Sizes::Paper => paper_model(term, &queries),
+        _ => recurra_relational::relational_model(term, &queries),
+    }
+}
+
+fn take(text: &str) -> Option<()> {
+    match format_of(text).ok()?.as_str() {
+        recurra_syntax::Program::FORMAT => drop(recurra_fuzz::embed(&load(text)?)),
+        recurra_cbpv::Program::FORMAT => {
+            let program = load(text)?;
+            drop([Sizes::Paper, Sizes::Relational].map(|sizes| extract(&program, sizes)));
+        }
+        recurra_pcfc_sizeorder::Program::FORMAT => {
+            let term = load(text)?;
+            model(&term).validate().expect("a valid term has a valid model");
+            simplify(term).check().expect("the simplifier's derivation checks");
+        }
+        Simplified::FORMAT => drop(from_json::<Simplified>(text)),
+        Derivation::FORMAT => drop(load::<Derivation>(text)),
+        _ => drop(load::<Model>(text)),
+    }
+    Some(())
+}
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    if let Ok(program) = from_json::<recurra_syntax::Program>(text) {
-        let _ = (program.to_string(), stage::embed(&program, CostModel::STEPS));
-    } else if let Ok(program) = from_json::<recurra_cbpv::Program>(text) {
-        let _ = (
-            program.to_string(),
-            stage::extract(&program, Sizes::Paper),
-            stage::extract(&program, Sizes::Relational),
-        );
-    } else if let Ok(term) = from_json::<recurra_pcfc_sizeorder::Program>(text) {
-        let _ = (term.to_string(), stage::model(&term), stage::simplify(term));
-    } else if let Ok(simplified) = from_json::<Simplified>(text) {
-        let _ = stage::model_simplified(&simplified);
-    } else if let Ok(derivation) = from_json::<recurra_pcfc_sizeorder::order::Derivation>(text) {
-        let _ = derivation.to_string();
-    } else if let Ok(model) = from_json::<recurra_sized_domains::Model>(text) {
-        let _ = model.to_string();
-    }
+    take(text);
 });
