@@ -21,6 +21,8 @@ pub(crate) struct Module {
     pub(crate) lambdas: Vec<Lambda>,
     /// The code that works out each top-level definition.
     pub(crate) globals: Vec<CodeId>,
+    /// The body of each recursive function: the part that does the work, after the last curried argument.
+    pub(crate) loops: FxHashSet<CodeId>,
 }
 
 id!(/** A variable. */ Var => String);
@@ -104,8 +106,6 @@ pub(crate) struct Lambda {
     pub(crate) body: CodeId,
     /// Whether it is in scope in its own body.
     pub(crate) is_fixpoint: bool,
-    /// Whether it is the part of a recursive function that does the work, after the last curried argument.
-    pub(crate) is_recursive: bool,
     /// Whether a copy at each call, with all that the copy takes along, stays small.
     pub(crate) is_small: bool,
 }

@@ -24,7 +24,9 @@ use seeds::Seeds;
 /// The most sizes that a procedure takes.
 const MAX_PARAMETERS: usize = 10;
 /// The most sizes that a procedure returns.
-const MAX_RESULTS: usize = 6;
+const MAX_RESULTS: usize = 8;
+/// The most sizes that it returns only for the reader.
+const MAX_SHOWN: usize = 3;
 /// The most sizes of one value.
 const MAX_SIZES: usize = 8;
 
@@ -106,7 +108,7 @@ fn main_results(out: &Specialised, id: ProcedureId) -> Slots {
     let is_shown = |leaf: Leaf| leaf.data().is_some() && out.types.closures_in(leaf).is_none();
     let sizes =
         |(index, leaf)| out.types.main_sizes(leaf).into_iter().map(move |size| ((index, size), Need::Cost));
-    leaves.filter(|(_, leaf)| is_shown(*leaf)).flat_map(sizes).take(MAX_RESULTS / 2).collect()
+    leaves.filter(|(_, leaf)| is_shown(*leaf)).flat_map(sizes).take(MAX_SHOWN).collect()
 }
 
 impl Demands {
@@ -141,7 +143,9 @@ impl Demands {
 }
 
 fn most_needed(mut slots: Slots, limit: usize) -> Slots {
-    slots.sort_by_key(|((_, size), need)| (Reverse(need.passed_on()), !size.is_plain()));
+    slots.sort_by_key(|((_, size), need)| {
+        (Reverse(need.passed_on()), !size.is_plain(), matches!(size, Size::Largest(..)))
+    });
     slots.truncate(limit);
     slots.sort();
     slots

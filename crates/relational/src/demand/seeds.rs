@@ -66,16 +66,19 @@ impl Finder<'_, '_> {
     /// A test of what recursion changes may be what ends it.
     fn tests(&mut self) {
         let (written, scaled) = (self.written_digits(), self.scaled());
+        let in_rounds = self.tested_in_rounds();
         for path in &self.procedure.paths {
             let is_last = path.results.is_some() && recursive_calls(path, self.component).next().is_none();
             for step in &path.steps {
                 let Step::Test(comparison, operands) = step else { continue };
+                let is_content = operands.iter().any(|operand| self.contents.has(self.out, *operand));
                 let mut symbols: Vec<ValueId> = occurrences(self.out, operands).into_keys().collect();
                 symbols.sort();
                 let is =
                     |symbol: &ValueId, how: Occurrence| self.passed.get(symbol).is_some_and(|it| *it >= how);
-                let (values, need) = if !operands.iter().any(|operand| self.contents.has(self.out, *operand))
-                {
+                let (values, need) = if !in_rounds.contains(&operands[0]) {
+                    (if is_content { Vec::new() } else { operands.to_vec() }, Need::Branch)
+                } else if !is_content {
                     let is_stepped =
                         symbols.iter().any(|it| is(it, Occurrence::Changed) || self.replaced.contains(it));
                     let need = match is_stepped {
@@ -99,6 +102,17 @@ impl Finder<'_, '_> {
                 }
             }
         }
+    }
+
+    /// The paths that make a recursive call.
+    fn rounds(&self) -> impl Iterator<Item = &Path> {
+        self.procedure.paths.iter().filter(|path| recursive_calls(path, self.component).count() > 0)
+    }
+
+    /// The left sides of the tests on those paths. Any other test comes after the recursion has ended.
+    fn tested_in_rounds(&self) -> FxHashSet<ValueId> {
+        let left = |step: &Step| if let Step::Test(_, [left, _]) = step { Some(*left) } else { None };
+        self.rounds().flat_map(|path| &path.steps).filter_map(left).collect()
     }
 
     /// The numbers that a plain loop divides or multiplies. Its cost is then a logarithm, and the sum of logarithms
@@ -142,10 +156,8 @@ impl Finder<'_, '_> {
     /// The types of the literals that a recursive procedure returns as elements. Where such an element also ends
     /// the recursion, as a digit of a counter does, their sum can pay for later calls.
     fn written_digits(&self) -> FxHashSet<Leaf> {
-        let recursing =
-            self.procedure.paths.iter().filter(|path| recursive_calls(path, self.component).count() > 0);
         let results =
-            recursing.flat_map(|path| path.results.iter().flatten()).map(|it| &self.out.values[*it]);
+            self.rounds().flat_map(|path| path.results.iter().flatten()).map(|it| &self.out.values[*it]);
         let fields = results.filter(|result| matches!(result, Value::Construct(..))).flat_map(Value::parts);
         fields
             .filter(|it| matches!(self.out.values[**it], Value::Literal(_)))
@@ -157,10 +169,12 @@ impl Finder<'_, '_> {
     fn descents(&mut self) {
         let mut descended: BTreeMap<ValueId, (DataId, bool)> = BTreeMap::new();
         let mut traversed: FxHashSet<DataId> = FxHashSet::default();
+        let mut tips: Vec<(usize, ValueId, DataId)> = Vec::new();
         let mut wholes: FxHashMap<ValueId, ValueId> = FxHashMap::default();
         for path in &self.procedure.paths {
             let arguments: Vec<ValueId> = recursive_calls(path, self.component).flatten().copied().collect();
             let mut reached: FxHashSet<ValueId> = occurrences(self.out, &arguments).into_keys().collect();
+            let captured = self.captured(path);
             let mut used: FxHashSet<ValueId> = FxHashSet::default();
             used.extend(occurrences(self.out, path.results.as_deref().unwrap_or_default()).into_keys());
             let mut picks = FxHashSet::default();
@@ -175,12 +189,24 @@ impl Finder<'_, '_> {
                 let count = subtrees.iter().filter(|subtree| reached.contains(subtree)).count();
                 descended.entry(*symbol).or_insert((data, false)).1 |= count > 0;
                 reached.extend((count > 0).then_some(*symbol));
-                traversed.extend((count > 1).then_some(data));
-                picks.extend((!subtrees.iter().any(|subtree| used.contains(subtree))).then_some(*symbol));
+                let later =
+                    subtrees.iter().filter(|it| captured.contains(it) && !reached.contains(it)).count();
+                traversed.extend((count + later > 1).then_some(data));
+                if subtrees.is_empty() {
+                    tips.push((self.seeds.picks.len(), *symbol, data));
+                } else if !subtrees.iter().any(|subtree| used.contains(subtree)) {
+                    picks.insert(*symbol);
+                }
                 used.insert(*symbol);
                 wholes.extend(fields.iter().map(|field| (*field, *symbol)));
             }
             self.seeds.picks.push(picks);
+        }
+        // A traversal comes to every tip of a tree, and a descent to one.
+        for (path, symbol, data) in tips {
+            if !traversed.contains(&data) && self.out.types.data[data].group.len() <= 1 {
+                self.seeds.picks[path].insert(symbol);
+            }
         }
         for (&symbol, &(data, is_descended)) in &descended {
             // A loop that looks into an element of a list that it replaces may be using the elements up.
@@ -199,6 +225,14 @@ impl Finder<'_, '_> {
                 (false, true) => {}
             }
         }
+    }
+
+    /// The symbols in the closures that a path passes on as data, which may go on to visit them.
+    fn captured(&self, path: &Path) -> FxHashSet<ValueId> {
+        let passed = path.arguments(|_| true).chain(path.results.as_deref()).flatten().copied();
+        let closures: Vec<ValueId> =
+            passed.filter(|it| self.out.types.closures_in(self.out.leaf(*it)).is_some()).collect();
+        occurrences(self.out, &closures).into_keys().collect()
     }
 
     /// The elements with each constructor are counted if the constructor decides what is called.

@@ -35,7 +35,7 @@ pub(super) fn analyse(module: &mut Module) {
             if is_cycle && module.lambdas[index].is_fixpoint {
                 let stages = std::iter::successors(Some(LambdaId(index)), |stage| module.next_stage(*stage));
                 let last = stages.last().unwrap_or(LambdaId(index));
-                module.lambdas[last].is_recursive = true;
+                module.loops.insert(module.lambdas[last].body);
             }
         }
     }

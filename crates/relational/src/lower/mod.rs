@@ -173,7 +173,7 @@ impl<'a> Lowering<'a> {
             parameters: Vec::new(),
             body: CodeId(0),
             is_fixpoint,
-            is_recursive: false,
+
             is_small: false,
         };
         LambdaId::push(&mut self.module.lambdas, lambda)

@@ -6,6 +6,7 @@ use recurra_ir::{Span, deep};
 use recurra_pcfc_sizeorder::TypeId;
 
 use super::branch::Known;
+use super::continuation::PLACEHOLDER;
 use super::layout::MAX_REPEATS;
 use super::run::{Env, MAX_COPIES, Return, Run, State};
 use super::{Header, Key, PROCEDURE_WORK, Source, WORK_PER_NODE};
@@ -16,6 +17,8 @@ use crate::types::Leaf;
 
 /// How many bodies may be copied into one another.
 const MAX_INLINING_DEPTH: usize = 24;
+/// How many of those may branch.
+const MAX_BRANCHING_DEPTH: usize = 4;
 /// How many nodes of other functions one procedure runs before it calls them instead.
 const MAX_INLINED_WORK: usize = 20_000;
 
@@ -41,9 +44,14 @@ impl Run<'_, '_> {
                 }
                 let header =
                     Header { span: lambda.span, variables, ..self.header(&lambda.name, lambda.body) };
-                self.call(Source::Body(lambda.body), header, &inputs, state, span)
+                self.call(Source::Body(lambda.body), header, &inputs, state, copies, span)
             }
-            Value::Unknown(name, ty) => self.apply_unknown(function, &name, ty, state, span),
+            Value::Unknown(name, ty) if let Some((_, result)) = signature(self.specialiser.program, ty) => {
+                match &*name {
+                    PLACEHOLDER => self.resume(function, result, arguments, state),
+                    _ => self.apply_unknown(function, &name, result, state, span),
+                }
+            }
             Value::Construct(data, constructor, leaves) => {
                 let closure = self.specialiser.fields(data, constructor, &leaves)[0];
                 self.apply(closure, arguments, state, copies, span)
@@ -54,7 +62,14 @@ impl Run<'_, '_> {
             {
                 let caller = Some(self.procedure);
                 let header = Header { name: "apply".to_owned(), span, variables: Vec::new(), result, caller };
-                self.call(Source::Dispatch(data), header, &[&[function], arguments].concat(), state, span)
+                self.call(
+                    Source::Dispatch(data),
+                    header,
+                    &[&[function], arguments].concat(),
+                    state,
+                    copies,
+                    span,
+                )
             }
             _ => self.give_up(),
         }
@@ -92,7 +107,7 @@ impl Run<'_, '_> {
                 && matches!(state.known.get(input), Some(Known::Is(_, fields)) if !fields.is_empty())
         };
         let fits = lambda.is_small && self.fits(id, copies) && self.inlining.len() < MAX_INLINING_DEPTH;
-        if !lambda.is_recursive
+        if !self.specialiser.module.loops.contains(&lambda.body)
             || !fits
             || is_own
             || self.inlining.contains(&id)
@@ -115,15 +130,17 @@ impl Run<'_, '_> {
     /// Whether there is room for the paths of a function's body, on each of so many paths.
     fn fits(&self, id: LambdaId, copies: usize) -> bool {
         let module = self.specialiser.module;
-        let forks = module.nodes[module.lambdas[id].body].forks;
-        self.inlined < MAX_INLINED_WORK && (forks <= 1 || copies.saturating_mul(forks) <= MAX_COPIES)
+        let forks = |id: LambdaId| module.nodes[module.lambdas[id].body].forks;
+        let may_branch = self.inlining.iter().filter(|it| forks(**it) > 1).count() < MAX_BRANCHING_DEPTH
+            && copies.saturating_mul(forks(id)) <= MAX_COPIES;
+        self.inlined < MAX_INLINED_WORK && (forks(id) <= 1 || may_branch)
     }
 
     /// A function that returns a function is copied in wherever possible, so that its result stays known.
     fn should_inline(&self, id: LambdaId, copies: usize) -> bool {
         let (module, types) = (self.specialiser.module, &self.specialiser.out.types);
         let (lambda, body) = (&module.lambdas[id], &module.nodes[module.lambdas[id].body]);
-        if lambda.is_recursive || self.inlining.len() >= MAX_INLINING_DEPTH {
+        if module.loops.contains(&lambda.body) || self.inlining.len() >= MAX_INLINING_DEPTH {
             return false;
         }
         module.next_stage(id).is_some()
@@ -152,11 +169,10 @@ impl Run<'_, '_> {
         &mut self,
         function: ValueId,
         name: &Rc<str>,
-        ty: TypeId,
+        result: TypeId,
         mut state: State,
         span: Option<Span>,
     ) -> Vec<Return> {
-        let Some((_, result)) = signature(self.specialiser.program, ty) else { return self.give_up() };
         if let Some(position) = state.prepaid.iter().position(|it| *it == function) {
             state.prepaid.swap_remove(position);
         } else {
@@ -203,7 +219,7 @@ impl Run<'_, '_> {
     }
 
     /// Makes code a procedure of its own, and calls it.
-    pub(super) fn outline(&mut self, code: CodeId, env: &Env, state: State) -> Vec<Return> {
+    pub(super) fn outline(&mut self, code: CodeId, env: &Env, state: State, copies: usize) -> Vec<Return> {
         let module = self.specialiser.module;
         let owner = match self.inlining.last() {
             Some(lambda) => &module.lambdas[*lambda].name,
@@ -213,7 +229,7 @@ impl Run<'_, '_> {
         let inputs: Vec<ValueId> = variables.iter().map(|variable| env[variable]).collect();
         let header =
             Header { variables, ..self.header(&format!("{}_part", owner.trim_end_matches("_part")), code) };
-        self.call(Source::Part(code), header, &inputs, state, module.nodes[code].span)
+        self.call(Source::Part(code), header, &inputs, state, copies, module.nodes[code].span)
     }
 
     /// The value of a top-level definition, which is worked out before the call and so costs nothing.
@@ -227,7 +243,7 @@ impl Run<'_, '_> {
         }
         let header = self.header(&self.specialiser.program.definitions[index].interface.name, code);
         let was_free = std::mem::replace(&mut self.is_free, true);
-        let returns = self.call(Source::Part(code), header, &[], state, span);
+        let returns = self.call(Source::Part(code), header, &[], state, 1, span);
         self.is_free = was_free;
         returns
     }
@@ -287,13 +303,22 @@ impl Run<'_, '_> {
         header: Header,
         inputs: &[ValueId],
         mut state: State,
+        copies: usize,
         span: Option<Span>,
     ) -> Vec<Return> {
         let specialiser = &mut *self.specialiser;
+        let continuation = specialiser.continuation(source, inputs, header.result);
         let (mut shapes, mut arguments) = (Vec::new(), Vec::new());
         for (index, input) in inputs.iter().enumerate() {
+            if let Some(continuation) = continuation.as_ref().filter(|it| it.position == index) {
+                shapes.push(continuation.shape());
+                continue;
+            }
             let repeats = if specialiser.query.growing.contains(&(source, index)) { 0 } else { MAX_REPEATS };
             let shape = specialiser.shape_of(*input, repeats);
+            if shape.holds_placeholder() {
+                specialiser.keep_closures();
+            }
             specialiser.flatten(*input, &shape, &mut arguments);
             shapes.push(shape);
         }
@@ -309,6 +334,10 @@ impl Run<'_, '_> {
             );
         }
         state.steps.push(Step::Call { callee, arguments, results: Some(results), span });
-        vec![(state, value)]
+        state.calls += 1;
+        match continuation {
+            Some(continuation) => deep(|| self.proceed(continuation, (state, value), copies, span)),
+            None => vec![(state, value)],
+        }
     }
 }

@@ -93,6 +93,9 @@ impl Specialiser<'_> {
         } else {
             ""
         };
+        if shape.holds_placeholder() {
+            self.keep_closures();
+        }
         self.out.types.used_functions = true;
         self.out.types.closure_constructor(data, name, shape)
     }

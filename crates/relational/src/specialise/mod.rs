@@ -6,6 +6,7 @@
 
 mod branch;
 mod call;
+mod continuation;
 mod entry;
 mod layout;
 mod order;
@@ -59,7 +60,9 @@ struct Attempt {
     dispatchers: Vec<(ProcedureId, DataId, usize)>,
     /// The inputs where recursion builds ever larger closures. Attempts pass this on.
     growing: FxHashSet<(Source, usize)>,
-    /// Whether `growing` has grown, so that the attempt is to be given up.
+    /// Whether those closures become data, since they are not all continuations. Attempts pass this on too.
+    keeps_closures: bool,
+    /// Whether one of those two has changed, so that the attempt is to be given up.
     is_stale: bool,
     /// The top-level definitions whose values hold this attempt's closures.
     globals: FxHashSet<usize>,
@@ -95,6 +98,8 @@ struct Origin {
     key: Key,
     /// The variables that the inputs stand for, and their values.
     inputs: Vec<(Option<Var>, ValueId)>,
+    /// The type of its code.
+    answer: TypeId,
     caller: Option<ProcedureId>,
     /// Whether it depends on which closures the query builds.
     is_private: bool,
@@ -133,11 +138,11 @@ impl<'a> Specialiser<'a> {
             while !self.query.is_stale && self.advance() {}
             self.out.types.finish_query();
             self.forget_private(first);
-            let Attempt { growing, fuel, is_stale, .. } = std::mem::take(&mut self.query);
+            let Attempt { growing, keeps_closures, fuel, is_stale, .. } = std::mem::take(&mut self.query);
             if !is_stale {
                 return self.shortcut(entrance);
             }
-            self.query = Attempt { growing, fuel, ..Attempt::default() };
+            self.query = Attempt { growing, keeps_closures, fuel, ..Attempt::default() };
         }
     }
 
@@ -220,10 +225,13 @@ impl<'a> Specialiser<'a> {
             let name = variable.map_or("", |variable| &self.module.names[variable]);
             inputs.push((variable, self.parameter(shape, name, &mut parameters)));
         }
-        let result = self.result_shape(&key, header.result);
-        let is_private =
-            self.out.types.holds_functions(header.result) || matches!(key.source, Source::Dispatch(_));
-        self.origins.push(Origin { key, inputs, caller: header.caller, is_private });
+        let used_before = std::mem::take(&mut self.out.types.used_functions);
+        let result = self
+            .resumption_shape(&key, header.result)
+            .unwrap_or_else(|| self.result_shape(&key, header.result));
+        let is_private = self.out.types.used_functions || matches!(key.source, Source::Dispatch(_));
+        self.out.types.used_functions |= used_before;
+        self.origins.push(Origin { key, inputs, answer: header.result, caller: header.caller, is_private });
         let (name, span) = (header.name, header.span);
         let procedure = Procedure { name, span, parameters, result, paths: Vec::new(), refusal: None };
         ProcedureId::push(&mut self.out.procedures, procedure)

@@ -6,6 +6,7 @@ use recurra_ir::{Literal, Span, deep};
 use rustc_hash::FxHashMap;
 
 use super::branch::Known;
+use super::continuation::Resumption;
 use super::order::Compared;
 use super::{Source, Specialiser};
 use crate::code::{Atom, AtomId, Code, CodeId, LambdaId, Var};
@@ -16,6 +17,9 @@ use crate::types::Leaf;
 pub(super) const MAX_COPIES: usize = 16;
 /// How many tests one path may make. The rest of the code then becomes a procedure of its own.
 const MAX_TESTS: usize = 24;
+/// How many tests and calls together one path may make outside a recursive function. Inside one, a cut would hide
+/// from the later calls how their arguments are related.
+const MAX_TESTS_AND_CALLS: usize = 24;
 /// Code with at most this many nodes is not worth a procedure.
 const TRIVIAL_SIZE: usize = 12;
 /// The longest string that is worked out from literals.
@@ -30,7 +34,9 @@ pub(super) struct State {
     pub(super) compared: Vec<Compared>,
     /// The partial applications of unknown functions that are paid for, and have not been used.
     pub(super) prepaid: Vec<ValueId>,
+    pub(super) resumption: Option<Resumption>,
     pub(super) tests: usize,
+    pub(super) calls: usize,
     pub(super) span: Option<Span>,
 }
 
@@ -76,14 +82,15 @@ impl<'s, 'a> Run<'s, 'a> {
     }
 
     /// All the paths, and the fuel that is left. With none left, some paths may be missing.
-    pub(super) fn finish(self, returns: Vec<Return>) -> (Vec<Path>, usize) {
-        let shape = self.specialiser.out.procedures[self.procedure].result.clone();
-        let returned = returns.into_iter().map(|(state, value)| {
-            let mut leaves = Vec::new();
+    pub(super) fn finish(mut self, returns: Vec<Return>) -> (Vec<Path>, usize) {
+        let (shape, mut paths) = (self.specialiser.out.procedures[self.procedure].result.clone(), Vec::new());
+        for (state, value) in returns {
+            let (Some(value), mut leaves) = (self.returned(&state, value), Vec::new()) else { continue };
             self.specialiser.flatten(value, &shape, &mut leaves);
-            Path { steps: state.steps, results: Some(leaves), span: state.span }
-        });
-        (returned.chain(self.stopped).collect(), self.fuel)
+            paths.push(Path { steps: state.steps, results: Some(leaves), span: state.span });
+        }
+        paths.append(&mut self.stopped);
+        (paths, self.fuel)
     }
 
     /// The paths through the code that return. It is run on `copies` paths in all.
@@ -100,8 +107,8 @@ impl<'s, 'a> Run<'s, 'a> {
                 return Vec::new();
             }
             self.inlined += usize::from(!self.inlining.is_empty());
-            if state.tests >= MAX_TESTS && node.size > TRIVIAL_SIZE && self.can_outline(id, env) {
-                return self.outline(id, env, state);
+            if self.is_long(&state) && node.size > TRIVIAL_SIZE && self.can_outline(id, env) {
+                return self.outline(id, env, state, copies);
             }
             let Code::Bind(variable, first, rest) = node.code else {
                 return deep(|| self.rule(id, env, state, copies));
@@ -123,11 +130,18 @@ impl<'s, 'a> Run<'s, 'a> {
         }
     }
 
+    fn is_long(&self, state: &State) -> bool {
+        let source = self.specialiser.origins[self.procedure.0].key.source;
+        let is_recursive =
+            matches!(source, Source::Body(body) if self.specialiser.module.loops.contains(&body));
+        state.tests >= MAX_TESTS || (!is_recursive && state.tests + state.calls >= MAX_TESTS_AND_CALLS)
+    }
+
     /// Runs code that more code follows, in a procedure of its own if it would multiply the paths too much.
     fn joined(&mut self, id: CodeId, env: &mut Env, state: State, copies: usize) -> Vec<Return> {
         let forks = self.specialiser.module.nodes[id].forks;
         if forks > 1 && copies.saturating_mul(forks) > MAX_COPIES && self.can_outline(id, env) {
-            return self.outline(id, env, state);
+            return self.outline(id, env, state, copies);
         }
         deep(|| self.run(id, env, state, copies))
     }
@@ -292,6 +306,9 @@ impl<'s, 'a> Run<'s, 'a> {
     }
 
     pub(super) fn stop(&mut self, state: State) -> Vec<Return> {
+        if state.resumption.is_some() {
+            self.specialiser.keep_closures();
+        }
         self.stopped.push(Path { steps: state.steps, results: None, span: state.span });
         Vec::new()
     }

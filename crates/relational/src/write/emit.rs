@@ -220,8 +220,8 @@ impl Emitter<'_, '_> {
     }
 
     fn expr(&mut self, value: &Linear, scope: &Scope) -> Expr {
-        let mut terms: Vec<(&Factor, &IBig)> = value.terms.iter().collect();
-        terms.sort_by_key(|(_, coefficient)| **coefficient < IBig::ZERO);
+        let mut terms: Vec<&(Factor, IBig)> = value.terms.iter().collect();
+        terms.sort_by_key(|(_, coefficient)| *coefficient < IBig::ZERO);
         let terms = terms.into_iter().map(|(factor, coefficient)| match self.factor(factor, scope) {
             factor if coefficient.is_one() => factor,
             factor => Expr::int(coefficient.clone()) * factor,

@@ -128,8 +128,8 @@ impl Facts {
 
 /// The `sum` and the `multiple` for which the value is `multiple * sum` plus its constant, unless it is a number.
 fn normal_form(value: &Linear) -> Option<(Linear, IBig)> {
-    let first = value.terms.values().next()?;
-    let divisor = value.terms.values().fold(UBig::ZERO, |divisor, it| divisor.gcd(it.unsigned_abs()));
+    let (_, first) = value.terms.first()?;
+    let divisor = value.terms.iter().fold(UBig::ZERO, |divisor, (_, it)| divisor.gcd(it.unsigned_abs()));
     let multiple = IBig::from(divisor) * first.signum();
     let terms = value.terms.iter().map(|(factor, coefficient)| (factor.clone(), coefficient / &multiple));
     Some((Linear { terms: terms.collect(), constant: IBig::ZERO }, multiple))

@@ -1,6 +1,5 @@
 //! Integer expressions in a normal form: sums of multiples of variables and of other operations.
 
-use std::collections::BTreeMap;
 use std::ops::{Add, Neg, Sub};
 
 use dashu_base::{BitTest, DivEuclid, UnsignedAbs};
@@ -11,7 +10,8 @@ use crate::paths::Constant;
 /// `constant + k1 * factor1 + k2 * factor2 + ...`, where no `k` is 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Linear {
-    pub(super) terms: BTreeMap<Factor, IBig>,
+    /// The factors are distinct and in order.
+    pub(super) terms: Vec<(Factor, IBig)>,
     pub(super) constant: IBig,
 }
 
@@ -41,7 +41,7 @@ pub(super) enum Operation {
 
 impl Linear {
     pub(super) fn number(constant: impl Into<IBig>) -> Linear {
-        Linear { terms: BTreeMap::new(), constant: constant.into() }
+        Linear { terms: Vec::new(), constant: constant.into() }
     }
 
     pub(super) fn variable(variable: Variable) -> Linear {
@@ -103,7 +103,7 @@ impl Linear {
     }
 
     pub(super) fn as_factor(&self) -> Option<&Factor> {
-        let (factor, coefficient) = self.terms.first_key_value()?;
+        let (factor, coefficient) = self.terms.first()?;
         (self.terms.len() == 1 && coefficient.is_one() && self.constant.is_zero()).then_some(factor)
     }
 
@@ -114,7 +114,7 @@ impl Linear {
 
     /// Calls `visit` on each occurrence of a variable.
     pub(super) fn for_each_variable(&self, visit: &mut dyn FnMut(&Variable)) {
-        for factor in self.terms.keys() {
+        for (factor, _) in &self.terms {
             match factor {
                 Factor::Variable(variable) => visit(variable),
                 Factor::Operation(_, operands) => operands.iter().for_each(|it| it.for_each_variable(visit)),
@@ -162,9 +162,12 @@ impl Add for Linear {
 
     fn add(mut self, other: Linear) -> Linear {
         for (factor, coefficient) in other.terms {
-            let sum = self.terms.remove(&factor).unwrap_or_default() + coefficient;
-            self.terms.extend((!sum.is_zero()).then_some((factor, sum)));
+            match self.terms.binary_search_by(|(known, _)| known.cmp(&factor)) {
+                Ok(position) => self.terms[position].1 += coefficient,
+                Err(position) => self.terms.insert(position, (factor, coefficient)),
+            }
         }
+        self.terms.retain(|(_, coefficient)| !coefficient.is_zero());
         Linear { constant: self.constant + other.constant, ..self }
     }
 }

@@ -12,11 +12,13 @@ mod merge;
 mod range;
 mod simplify;
 
+use std::hash::BuildHasher;
+use std::ops::Range;
 use std::rc::Rc;
 
 use recurra_ir::{Span, deep};
 use recurra_recurrence::Sort;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::demand::{self, Contents, Demands, Need, Slot, Slots};
 use crate::graph::components;
@@ -100,8 +102,8 @@ pub(crate) struct Functions<'f, 'a> {
     functions: Vec<Function>,
     /// The signatures of the members of a component, by its first member.
     written: FxHashMap<(ProcedureId, Wanted), Rc<[Signature]>>,
-    /// The first function of each component that has been written, by the texts of its members.
-    by_text: FxHashMap<Vec<Text>, FunctionId>,
+    /// The positions of the functions of each component that has been written, by the hash of their texts.
+    by_text: FxHashMap<u64, Range<usize>>,
 }
 
 impl<'f, 'a> Functions<'f, 'a> {
@@ -184,8 +186,7 @@ impl<'f, 'a> Functions<'f, 'a> {
             .collect();
         merge::tidy(&mut functions, first);
 
-        let texts = functions.iter().map(|function| function.text(out, first)).collect();
-        let start = *self.by_text.entry(texts).or_insert(FunctionId(first));
+        let start = self.place(&functions);
         for (index, (signature, function)) in signatures.iter_mut().zip(functions).enumerate() {
             signature.function = FunctionId(start.0 + index);
             signature.parameters.retain(|(slot, _)| function.parameters.contains(slot));
@@ -198,6 +199,18 @@ impl<'f, 'a> Functions<'f, 'a> {
             }
         }
         signatures.into()
+    }
+
+    /// Where the functions of a component stand: where the same have been written before, or else at the end.
+    fn place(&mut self, functions: &[Function]) -> FunctionId {
+        let texts = |functions: &[Function], first| -> Vec<Text> {
+            functions.iter().map(|function| function.text(self.out, first)).collect()
+        };
+        let first = self.functions.len();
+        let own = texts(functions, first);
+        let earlier = self.by_text.entry(FxBuildHasher.hash_one(&own)).or_insert(first..first + own.len());
+        let is_same = self.functions.get(earlier.clone()).is_some_and(|it| texts(it, earlier.start) == own);
+        FunctionId(if is_same { earlier.start } else { first })
     }
 
     fn function_of(&mut self, own: &Signature, demands: &Demands, members: &[Signature]) -> Function {

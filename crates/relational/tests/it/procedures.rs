@@ -83,6 +83,10 @@ T_split(n) -> (r, u)
      let rec f level = match level with [] -> 0 | _ -> 1 + f (below level)",
     &["length of level", "total number of nodes in the elements of level"]
 )]
+#[case::a_test_after_the_last_round(
+    "let rec f carry ds = match ds with [] -> (ifz carry then 0 else 1) | d :: rest -> f ((d + carry) / 10) rest",
+    &["length of ds"]
+)]
 #[case::a_pair_pattern("let f (front, back) = append front back", &["length of front", "length of back"])]
 #[case::unknown_functions_hold_no_closures(
     "let f fs = fold (fun g h -> fun x -> h (g x)) (fun x -> x) fs 0",
@@ -101,6 +105,15 @@ fn only_sizes_that_matter_are_taken(#[case] text: &str, #[case] expected: &[&str
     "let rec chain n = ifz n then (fun x -> x) else (let g = chain (n - 1) in fun x -> g x + 1)
      let g n = chain n 0",
     "assume n >= 1; pay 1; () = T_apply(n - 1)"
+)]
+#[case::continuations_are_read_in_direct_style(
+    "let rec walk t k = match t with Leaf -> k [] | Node (l, x, r) -> walk l (fun a -> walk r (fun b -> k (append a b)))
+     let g t = walk t (fun a -> a)",
+    "(c) = T_walk(a); pay 2; (d) = T_walk(b); pay 2; (e) = T_append(c, d)"
+)]
+#[case::a_continuation_that_is_called_twice_is_data(
+    "let rec down n k = ifz n then k 0 else down (n - 1) (fun a -> k a + k a) let g n = down n (fun a -> a)",
+    "() = T_apply(n - 1); pay 1; () = T_apply(n - 1)"
 )]
 #[case::two_filters_share_the_list(
     "let g p xs = (filter (fun x -> x < p + 1) xs, filter (fun x -> x >= p + 1) xs)",

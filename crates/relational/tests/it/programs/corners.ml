@@ -15,7 +15,10 @@ let padded s n = letters (s ^ String.make (max n 0) ' ' ^ string_of_int n)
 exception Found of int
 let rec search xs = match xs with [] -> [] | x :: rest -> if x > 2 then raise (Found x) else x :: search rest
 let recover xs = try search xs with Found n -> count n
-let rec retry xs = match xs with [] -> raise Not_found | x :: rest -> (try x :: retry rest with Not_found -> count x)
+
+let rec retry xs =
+  match xs with [] -> raise Not_found | x :: rest -> (try x :: retry rest with Not_found -> count x)
+
 let first_or xs ys = match List.hd xs with x -> x :: ys | exception Failure _ -> ys @ ys
 let nested xs = try (try search xs with Not_found -> []) with Found _ -> xs @ xs
 
@@ -32,10 +35,15 @@ let greatest xs = count (List.fold_left max 0 xs)
 let total xs = count (List.fold_left ( + ) 0 xs)
 let widest rows = count (List.fold_left (fun w row -> max w (List.length row)) 0 rows)
 
-let three_ways p xs = (List.filter (fun x -> x < p) xs, List.filter (( = ) p) xs, List.filter (fun x -> p < x) xs)
+let three_ways p xs =
+  (List.filter (fun x -> x < p) xs, List.filter (( = ) p) xs, List.filter (fun x -> p < x) xs)
+
 let overlapping p xs = (List.filter (fun x -> x <= p) xs, List.filter (fun x -> not (x < p)) xs)
 let two_limits p q xs = (List.filter (fun x -> x < p) xs, List.filter (fun x -> x >= q) xs)
-let numerals xs = (List.filter (fun x -> x < 3) xs, List.filter (fun x -> x > 1) xs, List.filter (fun x -> x = 2) xs)
+
+let numerals xs =
+  (List.filter (fun x -> x < 3) xs, List.filter (fun x -> x > 1) xs, List.filter (fun x -> x = 2) xs)
+
 let parities xs = (List.filter (fun x -> x mod 2 = 0) xs, List.filter (fun x -> x mod 2 <> 1) xs)
 let with_nan xs =
   let ys = List.map (fun x -> x /. x) (0. :: xs) in
@@ -43,7 +51,10 @@ let with_nan xs =
 let ordered_nan xs =
   let ys = List.map (fun x -> x /. x) (0. :: xs) in
   (List.filter (fun y -> compare y 1. < 0) ys, List.filter (fun y -> not (y < 1.)) ys)
-let rec above limit xs = match xs with [] -> [] | x :: rest -> if x > limit then x :: above x rest else above limit rest
+
+let rec above limit xs =
+  match xs with [] -> [] | x :: rest -> if x > limit then x :: above x rest else above limit rest
+
 let moving_limit p xs = (above p xs, List.filter (fun x -> not (x <= p)) xs)
 
 let rec repeat n f = if n <= 0 then fun x -> x else let g = repeat (n - 1) f in fun x -> f (g x)
@@ -51,10 +62,44 @@ let grow n xs = repeat n (fun ys -> 0 :: ys) xs
 let rec copy xs k = match xs with [] -> k [] | x :: rest -> copy rest (fun ys -> k (x :: ys))
 let twice_over xs = copy xs (fun ys -> copy ys (fun zs -> ys @ zs))
 let chosen flag xs = (if flag then List.rev else fun ys -> ys @ ys) xs
-let stages xs ys = List.fold_left (fun zs f -> f zs) ys (List.map (fun x zs -> if x > 1 then x :: zs else zs) xs)
 
-let rec span keep xs = match xs with x :: rest when keep x -> let a, b = span keep rest in (x :: a, b) | _ -> ([], xs)
+let stages xs ys =
+  List.fold_left (fun zs f -> f zs) ys (List.map (fun x zs -> if x > 1 then x :: zs else zs) xs)
+
+let rec span keep xs =
+  match xs with x :: rest when keep x -> let a, b = span keep rest in (x :: a, b) | _ -> ([], xs)
+
 let first_run xs = match xs with [] -> ([], []) | x :: _ -> span (fun y -> y = x + 0) xs
-let nan_run xs = match List.map (fun x -> x /. x) (0. :: xs) with [] -> ([], []) | x :: _ as ys -> span (fun y -> y = x) ys
-let nan_order x = let y = x /. x in if y < 1. then [] else if y > 1. then [] else if y = 1. then [] else [ 1; 2; 3 ]
-let turned a b = if a < b + 0 then (if b + 0 >= a then count 2 else []) else if b + 0 = a then count 3 else count 4
+
+let nan_run xs =
+  match List.map (fun x -> x /. x) (0. :: xs) with [] -> ([], []) | x :: _ as ys -> span (fun y -> y = x) ys
+
+let nan_order x =
+  let y = x /. x in if y < 1. then [] else if y > 1. then [] else if y = 1. then [] else [ 1; 2; 3 ]
+
+let turned a b =
+  if a < b + 0 then (if b + 0 >= a then count 2 else []) else if b + 0 = a then count 3 else count 4
+
+let rec both n k = if n <= 0 then k [] else both (n - 1) (fun xs -> k (0 :: xs) @ k xs)
+let called_twice n = both n (fun xs -> xs @ xs)
+let rec abort xs k = match xs with [] -> k [] | 0 :: _ -> [] | x :: rest -> abort rest (fun ys -> k (x :: ys))
+let aborted xs = abort xs (fun ys -> ys @ ys)
+
+let rec guard xs k =
+  match xs with [] -> k [] | x :: rest -> guard rest (fun ys -> try k (x :: ys) with Found n -> count n)
+
+let guarded xs = guard xs search
+
+let rec after xs k =
+  match xs with
+  | [] -> k []
+  | x :: rest -> after rest (fun ys -> let zs = k ys in if x > 1 then raise Exit else zs)
+
+let raised_after xs = after xs (fun ys -> count 4 @ ys)
+let rec around xs k = match xs with [] -> k [] | x :: rest -> around rest (fun ys -> x :: k (x :: ys))
+let wrapped xs = around xs (fun ys -> ys)
+
+let rec halves xs k =
+  match xs with [] -> k [] [] | x :: rest -> halves rest (fun a b -> k (x :: b) (search a))
+
+let staged xs = try halves xs (fun a -> let c = a @ a @ a in fun b -> c @ b) with Found n -> count n
