@@ -53,7 +53,7 @@ pub fn solve(system: &System, roots: &[&str], options: &Options) -> Solution {
             _ => equations.solve(&mut prover, &members, &mut outcomes),
         }
     }
-    outcomes.extend(procedures::solve(&mut prover, &procedures, roots));
+    outcomes.extend(procedures::solve(&mut prover, &procedures, roots, options.work));
     let work = prover.spent();
     let (claims, in_use): (Vec<_>, Vec<_>) =
         prover.into_claims().map(|(claim, proof, used)| ((claim, proof), used)).unzip();

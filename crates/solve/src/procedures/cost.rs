@@ -6,7 +6,7 @@ use recurra_recurrence::{Bound, Expr, Sort, Step, Variable};
 use super::demand::Interest;
 use super::descent::Norms;
 use super::estimate::Estimator;
-use super::ladder::{Ladder, Shape, Work};
+use super::ladder::{Ladder, Shape, Work, phases};
 use super::survey::{Site, Survey};
 use super::template::{Draft, Role};
 use super::term::{LINEAR, Order, Term, Terms, terms_of};
@@ -21,9 +21,22 @@ const MAX_LENT_CLAUSES: usize = 40;
 /// The highest degree of the bound on such a callee.
 const MAX_LENT_DEGREE: u32 = 2;
 /// One shape gets one part in this many of a component's budget.
-const SHAPE_SHARE: u64 = 5;
+const SHAPE_SHARE: u64 = 8;
+/// Without recursion the first shape is all but sure to fit, so it gets more.
+const STRAIGHT_SHARE: u64 = 2;
 /// The attempt to improve a bound with potentials gets one part in this many.
 const IMPROVEMENT_SHARE: u64 = 30;
+
+/// Which shapes a search tries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    /// Those with the slowest terms, since no size is seen to shrink.
+    First,
+    /// Those that grow more slowly than a square.
+    Linear,
+    Polynomial,
+    All,
+}
 
 /// A procedure with a bound.
 pub(super) struct Solved<'a> {
@@ -37,6 +50,8 @@ pub(super) struct Solved<'a> {
     pub domain: Vec<Row>,
     /// The shape that the bound was found in.
     shape: Shape,
+    /// If it does not recur, the regions of its inputs that lead to different calls.
+    branches: Vec<Vec<Row>>,
     /// Whether a caller may gain from a bound that depends on the results too.
     may_lend: bool,
     callees: Vec<&'a str>,
@@ -49,7 +64,7 @@ pub(super) struct Version {
     /// The terms that the bound adds.
     terms: Terms,
     /// The fastest of their orders.
-    order: Order,
+    pub order: Order,
 }
 
 impl Version {
@@ -62,20 +77,35 @@ impl Version {
 }
 
 impl<'a> Solver<'_, 'a> {
-    /// Proves a bound on each member, from the first of at most `rungs` shapes that fits.
+    /// Proves a bound on each member, from the first shape within reach that fits.
     pub(super) fn bound_costs(
         &mut self,
         surveys: &[Survey<'a>],
         norms: &[Norms],
-        rungs: usize,
+        reach: Reach,
     ) -> Result<(), Obstacle> {
         let mut blocked = None;
         let work: Vec<Work> = surveys.iter().map(|survey| self.work(survey, &mut blocked)).collect();
         let lenders = self.lenders(surveys);
-        let ladder = (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1 }).rungs(&work);
+        let counts_calls = surveys.iter().all(Survey::pays_to_recur);
+        let ladder = (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1, counts_calls }).rungs(&work);
         let mut failure = Failure::default();
-        for shapes in ladder.into_iter().take(rungs)
-        {
+        let first = ladder.first().map(|shapes| shapes[0].terms.clone()).unwrap_or_default();
+        let is_in_reach = |shapes: &Vec<Shape>| {
+            let order = shapes[0].terms.iter().map(|term| term.order(surveys[0].parameters())).max().unwrap_or_default();
+            match reach {
+                Reach::First => shapes[0].terms == first,
+                Reach::Linear => order.exponential == 0 && order.degree < 2 * LINEAR,
+                Reach::Polynomial => order.exponential == 0,
+                Reach::All => true,
+            }
+        };
+        let deadline = self.prover.spent().saturating_add(self.patience);
+        for shapes in ladder.into_iter().filter(is_in_reach) {
+            if self.prover.spent() > deadline {
+                failure.exhausted = true;
+                break;
+            }
             match self.fit(surveys, &shapes, &lenders) {
                 Ok(Proofs { shown, support }) => {
                     for ((survey, shape), claim) in surveys.iter().zip(shapes).zip(shown) {
@@ -169,11 +199,9 @@ impl<'a> Solver<'_, 'a> {
         shapes: &[Shape],
         lenders: &[&'a str],
     ) -> Result<Proofs, Failure> {
-        let is_recursive = surveys[0].recursions().next().is_some();
-        let is_consumed = is_recursive
-            && surveys.iter().any(|survey| self.has_loose_result(survey.name()))
-            && self.feeds_work(surveys);
-        let fitted = self.fitted(SHAPE_SHARE, &self.template(surveys, shapes, &[], false));
+        let is_consumed = surveys.iter().any(|survey| self.has_loose_result(survey.name()))
+            && surveys.iter().any(|survey| self.feeds_work(survey));
+        let fitted = self.fitted(shape_share(surveys), &self.template(surveys, shapes, &[], false));
         if (is_consumed || !lenders.is_empty()) && !fitted.as_ref().is_err_and(|failure| failure.exhausted) {
             let share = if fitted.is_ok() { IMPROVEMENT_SHARE } else { SIDE_SHARE };
             if let Ok(amortised) = self.fitted(share, &self.template(surveys, shapes, lenders, is_consumed)) {
@@ -194,7 +222,7 @@ impl<'a> Solver<'_, 'a> {
     }
 
     fn established(&mut self, claims: Vec<Claim>, surveys: &[Survey], shapes: &[Shape]) -> Result<Proofs, Failure> {
-        self.prover.with_share(SHAPE_SHARE, |prover| pieces::establish_plainly(prover, claims, surveys, shapes))
+        self.prover.with_share(shape_share(surveys), |prover| pieces::establish_plainly(prover, claims, surveys, shapes))
     }
 
     /// Bounds of these shapes with unknown coefficients, and bounds with potentials on the lenders.
@@ -209,6 +237,7 @@ impl<'a> Solver<'_, 'a> {
         for name in lenders {
             let (Ok(solved), frame) = (&self.solved[name], &self.summaries[name].frame) else { continue };
             let mut shape = solved.shape.clone();
+            shape.phases.extend(solved.branches.iter().cloned());
             let naturals = frame.function.parameters.iter().filter(|size| size.sort == Sort::Natural);
             shape.terms.extend(naturals.map(|size| Term::of(Expr::variable(&size.name))));
             let bound = draft.bound(frame, &solved.domain, &shape, Role::Helper);
@@ -223,22 +252,22 @@ impl<'a> Solver<'_, 'a> {
         self.summaries[name].loose.iter().any(|result| self.demand.of(name, *result) == Interest::Read)
     }
 
-    /// Whether some clause does work that depends on sizes after a recursive call has returned.
-    fn feeds_work(&self, surveys: &[Survey<'a>]) -> bool {
-        surveys.iter().any(|survey| {
-            survey.sites.chunk_by(|a, b| a.clause == b.clause).any(|sites| {
-                let mut later = sites.iter().skip_while(|site| site.member.is_none()).skip(1);
-                later.any(|site| {
-                    let takes_result = |step: usize| {
-                        let clause = &survey.frame.procedure.clauses[site.clause];
-                        let sizes = names_in(clause.steps[step].expressions());
-                        clause.steps[..step].iter().any(|earlier| matches!(earlier,
-                            Step::Call { results: Some(results), .. } if results.iter().any(|name| sizes.contains(name.as_str()))))
-                    };
-                    self.callee(site).is_some_and(|callee| callee.may_lend)
-                        || matches!(site.place, Place::Call(step) if site.member.is_some() && takes_result(step))
-                })
+    /// Whether some clause does work that depends on a result after a recursive call has returned.
+    fn feeds_work(&self, survey: &Survey<'a>) -> bool {
+        let is_costly = |site: &&Site| {
+            site.member.is_some() || self.callee(site).is_some_and(|callee| callee.version.order.degree > 0)
+        };
+        let takes_result = |site: &Site| {
+            let Place::Call(step) = site.place else { return false };
+            let steps = &survey.frame.procedure.clauses[site.clause].steps;
+            let sizes = names_in(steps[step].expressions());
+            steps[..step].iter().any(|earlier| match earlier {
+                Step::Call { results: Some(results), .. } => results.iter().any(|name| sizes.contains(&**name)),
+                _ => false,
             })
+        };
+        survey.sites.chunk_by(|a, b| a.clause == b.clause).any(|sites| {
+            sites.iter().skip_while(|site| site.member.is_none()).skip(1).filter(is_costly).any(takes_result)
         })
     }
 
@@ -251,6 +280,13 @@ impl<'a> Solver<'_, 'a> {
             && shape.terms.iter().all(|term| is_plain(term.order(survey.parameters())))
             && self.has_loose_result(survey.name());
         let callees = survey.sites.iter().filter_map(|site| site.callee).collect();
-        Solved { version, spare: None, support, domain: survey.domain.clone(), shape, may_lend, callees }
+        let is_straight = may_lend && survey.recursions().next().is_none();
+        let branches = if is_straight { phases(survey, survey.sites.iter()) } else { Vec::new() };
+        let domain = survey.domain.clone();
+        Solved { version, spare: None, support, domain, shape, branches, may_lend, callees }
     }
+}
+
+fn shape_share(surveys: &[Survey]) -> u64 {
+    if surveys[0].recursions().next().is_some() { SHAPE_SHARE } else { STRAIGHT_SHARE }
 }

@@ -8,18 +8,28 @@ use dashu_ratio::RBig;
 use recurra_certify::{Claim, Statement};
 use recurra_recurrence::{Binary, Bound, Condition, Expr, Piece, Sort, Step, Variable};
 
-use super::cost::Version;
+use super::cost::{Solved, Version};
 use super::{SIDE_SHARE, Solver};
+use crate::Obstacle;
 use crate::relate::{self, Frame, names_in};
 
 /// The most branches that the claims about its callees may bring about in one clause.
 const MAX_BRANCHES: usize = 64;
 
-/// What was set aside while the claims are coarse.
+/// What was set aside while a component is solved.
 #[derive(Default)]
 pub(super) struct Shelf<'a> {
     bounds: Vec<&'a str>,
     cases: Vec<(&'a str, Option<Condition>)>,
+    /// What is known on all inputs of the callees that have a bound for this caller alone.
+    pub general: Vec<(&'a str, Result<Solved<'a>, Obstacle>)>,
+}
+
+impl Shelf<'_> {
+    /// Whether the coarse bound on a callee is in use.
+    pub fn has_coarse(&self, callee: &str) -> bool {
+        self.bounds.contains(&callee)
+    }
 }
 
 impl<'a> Solver<'_, 'a> {
@@ -50,7 +60,7 @@ impl<'a> Solver<'_, 'a> {
     pub(super) fn coarsen_bounds(&mut self, callees: &[&'a str], shelf: &mut Shelf<'a>) -> bool {
         let before = shelf.bounds.len();
         for callee in callees {
-            if !shelf.bounds.contains(callee) && self.prepare_coarse(callee).is_some() {
+            if !shelf.has_coarse(callee) && self.prepare_coarse(callee).is_some() {
                 self.swap_versions(callee);
                 shelf.bounds.push(callee);
             }
@@ -58,9 +68,10 @@ impl<'a> Solver<'_, 'a> {
         shelf.bounds.len() > before
     }
 
-    /// Brings back the sharp claims.
+    /// Brings back the sharp and general claims.
     pub(super) fn restore(&mut self, shelf: Shelf<'a>) {
         shelf.bounds.iter().for_each(|callee| self.swap_versions(callee));
+        shelf.general.into_iter().for_each(|(callee, general)| self.put_back(callee, general));
         for (callee, cases) in shelf.cases {
             self.prover.set_in_use(self.case_claims[callee], true);
             self.summaries.entry(callee).and_modify(|summary| summary.cases = cases);

@@ -27,7 +27,12 @@ impl Guess {
 
     /// The condition that some surveys were made under.
     pub fn of(surveys: &[Survey]) -> Guess {
-        Guess { domains: surveys.iter().map(|survey| survey.domain.clone()).collect(), may_narrow: false }
+        Guess::exactly(surveys.iter().map(|survey| survey.domain.clone()).collect())
+    }
+
+    /// A condition that the recursive calls must keep to as it is.
+    pub fn exactly(domains: Vec<Vec<Row>>) -> Guess {
+        Guess { domains, may_narrow: false }
     }
 }
 
@@ -96,7 +101,7 @@ pub(super) fn from_returns(surveys: &[Survey], known: &Summaries) -> Vec<Guess> 
         _ => Vec::new(),
     };
     all.extend(whole.iter().any(|forms| !forms.is_empty()).then_some(whole));
-    all.into_iter().map(|domains| Guess { domains, may_narrow: false }).collect()
+    all.into_iter().map(Guess::exactly).collect()
 }
 
 /// The domains of the surveys, each time with one more condition under which a recursion that may stall at `site`

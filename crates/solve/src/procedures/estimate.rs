@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use recurra_recurrence::{Binary, Expr};
 
 use super::survey::{Site, Survey, combined, shifted};
-use super::term::{Term, Terms, one, products, terms_of};
-use crate::relate::{Place, Row, is_constant, names_in, negated, unit};
+use super::term::{Term, Terms, is_of_elements, one, products, terms_of};
+use crate::relate::{Place, Polyhedron, Row, is_constant, names_in, negated, tightened, unit};
 
 /// The most upper bounds on one value that are followed up, in each case of a site.
 const MAX_CEILINGS: usize = 3;
@@ -46,35 +46,38 @@ impl<'s, 'a> Estimator<'s, 'a> {
         term.factors().iter().try_fold(one(), |all, factor| Some(products(&all, &self.factor(site, factor)?)))
     }
 
-    /// The linear upper bounds on a form at a site, first those without seeds; none if some case has none.
+    /// The linear upper bounds on a form in all cases of a site; none if some case has none.
     pub fn ceilings(&self, site: &Site, value: &[i64]) -> Option<Vec<Ceiling>> {
-        let width = self.survey.width();
-        let anchors = width + self.survey.seeds[site.clause].len();
         let mut ceilings = Vec::new();
         for case in &site.cases {
-            let within = |count: usize| {
-                let columns = (1..=count).map(|column| unit(site.dimension(), column));
-                let mut forms =
-                    case.image(&columns.chain([value.to_vec()]).collect::<Vec<Row>>()).ok()?.half_spaces();
-                forms.retain(|form| form[count + 1] < 0);
-                forms.sort_by_key(|form| form[1..].iter().filter(|factor| **factor != 0).count());
-                (!forms.is_empty()).then_some(forms)
-            };
-            let plain = within(width).into_iter().flatten().take(MAX_CEILINGS);
-            let seeded = (anchors > width).then(|| within(anchors)).flatten().into_iter().flatten();
-            let seeded = seeded.filter(|form| form[width + 1..=anchors].iter().any(|factor| *factor > 0));
-            let forms: Vec<Row> = plain.chain(seeded.take(MAX_CEILINGS)).collect();
-            (!forms.is_empty()).then_some(())?;
-            for mut form in forms {
-                let divisor = -form.pop()?;
-                form.resize(anchors + 1, 0);
-                let ceiling = Ceiling { form, divisor };
+            for ceiling in self.ceilings_in(site, case, value)? {
                 if !ceilings.contains(&ceiling) {
                     ceilings.push(ceiling);
                 }
             }
         }
         Some(ceilings)
+    }
+
+    /// The linear upper bounds on a form in one case of a site, first those without seeds, if it has any.
+    pub fn ceilings_in(&self, site: &Site, case: &Polyhedron, value: &[i64]) -> Option<Vec<Ceiling>> {
+        let width = self.survey.width();
+        let anchors = width + self.survey.seeds[site.clause].len();
+        let within = |count: usize| {
+            let columns = (1..=count).map(|column| unit(site.dimension(), column));
+            let image = case.image(&columns.chain([value.to_vec()]).collect::<Vec<Row>>());
+            let mut forms = image.map_or(Vec::new(), |image| image.half_spaces());
+            forms.retain(|form| form[count + 1] < 0);
+            forms.retain(|form| count == width || form[width + 1..=count].iter().any(|factor| *factor > 0));
+            forms.sort_by_key(|form| form[1..].iter().filter(|factor| **factor != 0).count());
+            forms.into_iter().take(MAX_CEILINGS).map(move |mut form| {
+                let divisor = -std::mem::take(&mut form[count + 1]);
+                form.resize(anchors + 1, 0);
+                Ceiling { form, divisor }
+            })
+        };
+        let counts = [width].into_iter().chain((anchors > width).then_some(anchors));
+        Some(counts.flat_map(within).collect::<Vec<Ceiling>>()).filter(|ceilings| !ceilings.is_empty())
     }
 
     /// Terms for a linear upper bound. The results of recursive calls that have no formula yet are left out.
@@ -101,9 +104,13 @@ impl<'s, 'a> Estimator<'s, 'a> {
             let added = columns().filter(|column| form[*column] > 0);
             terms.extend(added.map(|column| Term::of(Expr::variable(&survey.frame.inputs[column - 1].name))));
         }
-        let is_difference = columns().count() == 2 && [1, -1].iter().all(|sign| form[1..].contains(sign));
+        let is_difference = columns().count() == 2
+            && [1, -1].iter().all(|sign| form[1..].contains(sign))
+            && !columns().any(|column| is_of_elements(&survey.frame.inputs[column - 1]));
         if !all_natural || is_difference {
-            terms.insert(Term::of(excess(survey, form)));
+            let lowest = tightened(form);
+            let plain = if lowest == form { lowest } else { shifted(&lowest, 0) };
+            terms.insert(Term::of(excess(survey, &plain)));
         }
         terms
     }

@@ -6,7 +6,7 @@ use super::descent::Norms;
 use super::estimate::{Estimator, Sizes, excess};
 use super::pace::{Blend, Pace, Recursion};
 use super::survey::{Site, Survey, combined, shifted};
-use super::term::{LINEAR, Term, Terms, is_concave, one, products, with_divisors};
+use super::term::{LINEAR, Term, Terms, one, products, with_divisors};
 use crate::relate::{Polyhedron, Row, opposite, tightened};
 
 /// The highest degree of a polynomial bound that recursion may bring about.
@@ -17,6 +17,8 @@ const MAX_CLIMB: u32 = 3;
 const MAX_TERMS: usize = 90;
 /// How many times terms are carried from callees to callers around a component.
 const FLOW_ROUNDS: usize = 3;
+/// The most procedures in a component that get a piece for small sizes before they are tried without.
+const MAX_PIECED_MEMBERS: usize = 6;
 /// The most tests whose outcomes divide a recursion into phases.
 const MAX_PHASE_TESTS: usize = 2;
 
@@ -50,6 +52,8 @@ pub(super) struct Ladder<'s, 'a> {
     pub sizes: &'s Sizes<'a>,
     /// How many times each recursive call counts.
     pub multiplicity: usize,
+    /// Whether each recursive call is sure to add something.
+    pub counts_calls: bool,
 }
 
 impl Work {
@@ -76,8 +80,11 @@ impl Ladder<'_, '_> {
             rungs.dedup();
             return rungs;
         }
-        let paces: Vec<Pace> = members.clone().map(|member| self.pace(member)).collect();
+        let mut paces: Vec<Pace> = members.clone().map(|member| self.pace(member)).collect();
         let carried = self.carried(work, &paces);
+        self.share(&mut paces, |pace| &mut pace.ranks);
+        self.share(&mut paces, |pace| &mut pace.logarithms);
+        self.share(&mut paces, |pace| &mut pace.exponentials);
         let least = work.iter().map(|work| work.degree.div_ceil(LINEAR)).max().unwrap_or(0);
         let halves = paces.iter().any(|pace| !pace.logarithms.is_empty());
         let first = if halves { least } else { least.max(1) };
@@ -85,11 +92,14 @@ impl Ladder<'_, '_> {
         let mut fractional = paces.iter().flat_map(|pace| &pace.fractional).next().map(|_| {
             members.clone().map(|member| self.fractional(member, &carried[member], &paces[member])).collect()
         });
+        let outgrown = paces.iter().map(|pace| pace.outgrown).max().filter(|_| self.counts_calls).unwrap_or(0);
         let degrees = first..=(least + MAX_CLIMB).min(MAX_DEGREE.max(least));
         for degree in degrees.filter(|_| !paces.iter().any(|pace| pace.explodes)) {
             rungs.extend(fractional.take_if(|_| degree > least.max(1)));
             let terms = |member| self.polynomial(member, &carried, &paces, degree, degree - least);
-            rungs.push(members.clone().map(terms).collect());
+            if outgrown == 0 || degree > outgrown {
+                rungs.push(members.clone().map(terms).collect());
+            }
         }
         if paces.iter().any(|pace| !pace.exponentials.is_empty()) {
             rungs.push(members.clone().map(|member| self.exponential(member, &carried[member], &paces)).collect());
@@ -107,7 +117,7 @@ impl Ladder<'_, '_> {
 
     /// The ways to divide the inputs among formulas with these terms, the fewest pieces first.
     fn shapes(&self, rung: Vec<Terms>, work: &[Work], paces: &[Pace], is_first: bool) -> Vec<Vec<Shape>> {
-        let is_uneven = paces.len() > 1 || paces.iter().any(|pace| pace.is_uneven);
+        let is_uneven = (2..=MAX_PIECED_MEMBERS).contains(&paces.len()) || paces.iter().any(|pace| pace.is_uneven);
         let all = |is_uneven: bool| -> Vec<Shape> {
             let shape = |(member, terms): (usize, &Terms)| {
                 self.in_pieces(member, terms.clone(), &work[member], &paces[member], is_uneven)
@@ -115,37 +125,17 @@ impl Ladder<'_, '_> {
             rung.iter().enumerate().map(shape).collect()
         };
         let mut shapes = vec![all(is_uneven)];
-        if is_first && paces.iter().any(|pace| pace.branches) {
+        if is_first && paces.iter().any(|pace| pace.branches || paces.len() > 1) {
             shapes.push(all(true));
         }
         if let ([norms], [shape], true) = (self.norms, shapes[0].as_slice(), is_first)
             && !norms.has_rank()
             && shape.blend.is_none()
         {
-            shapes.push(vec![Shape { phases: self.phases(), ..shape.clone() }]);
+            shapes.push(vec![Shape { phases: phases(&self.surveys[0], self.surveys[0].recursions().map(|(site, _)| site)), ..shape.clone() }]);
         }
         shapes.dedup();
         shapes
-    }
-
-    /// The regions that the tests between a procedure's calls of itself divide its inputs into, but for the last.
-    fn phases(&self) -> Vec<Vec<Row>> {
-        let survey = &self.surveys[0];
-        let cases = survey.recursions().flat_map(|(site, _)| &site.cases);
-        let guards: Vec<Polyhedron> = cases.filter_map(|case| case.shadow(survey.width()).ok()).collect();
-        let mut tests: Vec<Row> = Vec::new();
-        for test in guards.iter().flat_map(Polyhedron::half_spaces).map(|side| tightened(&side)) {
-            let other_side = opposite(&test);
-            if guards.iter().any(|guard| guard.entails(&other_side))
-                && !tests.contains(&test)
-                && !tests.contains(&other_side)
-            {
-                tests.push(test);
-            }
-        }
-        tests.truncate(MAX_PHASE_TESTS);
-        let both = (tests.len() > 1).then(|| tests.clone());
-        both.into_iter().chain(tests.into_iter().map(|test| vec![test])).collect()
     }
 
     /// The work, and the powers with a fractional exponent that outgrow it.
@@ -162,7 +152,7 @@ impl Ladder<'_, '_> {
         let parameters = self.surveys[member].parameters();
         let (fast, slow): (Terms, Terms) =
             with_divisors(carried.clone()).into_iter().partition(|term| term.order(parameters).exponential > 0);
-        let mut terms = products(&self.around(member, paces, |pace| &pace.exponentials), &slow);
+        let mut terms = products(&paces[member].exponentials, &slow);
         terms.extend(products(&fast, &paces[member].ranks));
         terms.extend(with_divisors(carried | &self.sizes_of(member)));
         terms
@@ -179,13 +169,12 @@ impl Ladder<'_, '_> {
 
     /// Whether a logarithm or a root may count the calls.
     pub fn has_concave_counts(&self) -> bool {
-        (0..self.surveys.len()).map(|member| self.recursion(member).pace()).any(|pace| {
-            !pace.logarithms.is_empty() || pace.ranks.iter().any(|rank| is_concave(&rank.expr()))
-        })
+        let mut paces = (0..self.surveys.len()).map(|member| self.recursion(member).pace());
+        paces.any(|pace| !pace.logarithms.is_empty() || pace.has_root)
     }
 
     fn recursion(&self, member: usize) -> Recursion<'_, '_> {
-        let Ladder { surveys, norms, sizes, multiplicity } = *self;
+        let Ladder { surveys, norms, sizes, multiplicity, .. } = *self;
         Recursion { survey: &surveys[member], member, norms, sizes, multiplicity }
     }
 
@@ -200,46 +189,51 @@ impl Ladder<'_, '_> {
         pace
     }
 
-    /// Each norm of a member as a term.
+    /// Each norm of a member as a term, and each difference that its domain keeps from being negative.
     fn sizes_of(&self, member: usize) -> Terms {
-        self.norms[member].all().map(|norm| Term::of(excess(&self.surveys[member], norm))).collect()
+        let survey = &self.surveys[member];
+        let differences = survey.domain.iter().filter(|form| form[1..].iter().any(|factor| *factor < 0));
+        self.norms[member].all().chain(differences).map(|form| Term::of(excess(survey, form))).collect()
     }
 
     /// The terms up to a degree: the work times at most `climb` counts of calls, and times their logarithms.
     fn polynomial(&self, member: usize, carried: &[Terms], paces: &[Pace], degree: u32, climb: u32) -> Terms {
         let parameters = self.surveys[member].parameters();
         let fits = |term: &Term| term.order(parameters).degree <= degree * LINEAR;
-        let ranks = &self.around(member, paces, |pace| &pace.ranks) | &one();
+        let ranks = &paces[member].ranks | &one();
         let work = with_divisors(carried[member].clone());
+        // Work that is the lesser of a rank and another size falls only in the last so many calls.
+        let caps = |term: &&Term| {
+            matches!(term.factors(), [Expr::Min(parts)] if parts.iter().any(|part| ranks.contains(&Term::of(part.clone()))))
+        };
+        let ranks: Terms = work.iter().filter(caps).chain(&ranks).cloned().collect();
         let flat: Terms = work.iter().filter(|term| term.order(parameters).degree == 0).cloned().collect();
         let mut terms = &work | &products(&flat, &(&self.sizes_of(member) | &paces[member].counts));
         let mut counted = work.clone();
         for _ in 0..climb.max(1) {
             counted = products(&counted, &ranks).into_iter().filter(fits).collect();
         }
-        let logarithms = self.around(member, paces, |pace| &pace.logarithms);
         let by_level = if paces.iter().any(|pace| pace.branches) && climb > 0 { &counted } else { &work };
-        terms.extend(products(by_level, &logarithms));
+        terms.extend(products(by_level, &paces[member].logarithms));
         terms.extend(counted);
         terms.retain(fits);
         terms
     }
 
-    /// A member's own terms of some kind, or else what those of the members that it calls come to.
-    fn around(&self, member: usize, paces: &[Pace], kind: impl Fn(&Pace) -> &Terms) -> Terms {
-        let mut all: Vec<Terms> = paces.iter().map(|pace| kind(pace).clone()).collect();
+    /// Gives a member without terms of some kind what those of the members that it calls come to, and any member
+    /// the plain sizes among them.
+    fn share(&self, paces: &mut [Pace], kind: impl Fn(&mut Pace) -> &mut Terms) {
         for _ in 0..FLOW_ROUNDS.min(paces.len() - 1) {
             for (caller, survey) in self.surveys.iter().enumerate() {
-                let is_bare = all[caller].is_empty();
+                let is_bare = kind(&mut paces[caller]).is_empty();
                 for (site, callee) in survey.recursions().filter(|(_, callee)| *callee != caller) {
-                    let mut terms = Estimator::new(survey, self.sizes).sum(site, &all[callee]);
+                    let mut terms = Estimator::new(survey, self.sizes).sum(site, kind(&mut paces[callee]));
                     terms.retain(|term| is_bare || matches!(term.factors(), [Expr::Variable(_)]));
                     terms.remove(&Term::default());
-                    extend(&mut all[caller], terms, survey);
+                    extend(kind(&mut paces[caller]), terms, survey);
                 }
             }
         }
-        all.swap_remove(member)
     }
 
     /// For each member, its work and what the work of later calls comes to in its parameters.
@@ -329,6 +323,7 @@ impl Ladder<'_, '_> {
             |form: &Row| self.norms[member].all().any(|norm| shifted(norm, norm[0] - 1) == *form);
         let has_least = pace.counts.iter().any(|count| matches!(count.factors(), [Expr::Min(_)]));
         if region.is_empty()
+            || pace.has_root
             || (!is_uneven && (region.len() == 1 || has_least) && region.iter().all(ends_at_zero))
         {
             return Shape::plain(terms);
@@ -354,6 +349,23 @@ impl Shape {
     pub fn plain(terms: Terms) -> Shape {
         Shape { terms, region: Vec::new(), small: Terms::new(), phases: Vec::new(), blend: None }
     }
+}
+
+/// The regions that the tests between some sites divide the inputs into, but for the last.
+pub(super) fn phases<'s>(survey: &Survey, sites: impl Iterator<Item = &'s Site<'s>>) -> Vec<Vec<Row>> {
+    let cases = sites.flat_map(|site| &site.cases);
+    let guards: Vec<Polyhedron> = cases.filter_map(|case| case.shadow(survey.width()).ok()).collect();
+    let mut tests: Vec<Row> = Vec::new();
+    for test in guards.iter().flat_map(Polyhedron::half_spaces).map(|side| tightened(&side)) {
+        let other_side = opposite(&test);
+        let is_new = !tests.contains(&test) && !tests.contains(&other_side);
+        if is_new && guards.iter().any(|guard| guard.entails(&other_side)) {
+            tests.push(test);
+        }
+    }
+    tests.truncate(MAX_PHASE_TESTS);
+    let both = (tests.len() > 1).then(|| tests.clone());
+    both.into_iter().chain(tests.into_iter().map(|test| vec![test])).collect()
 }
 
 /// Adds the terms that differ from those already there by more than the offset of a difference.

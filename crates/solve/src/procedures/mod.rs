@@ -3,6 +3,7 @@
 //! Polyhedra say how sizes change at each call, which suggests the terms of a bound. The prover then finds
 //! the least coefficients. Only what it proves is kept, so a wrong suggestion costs time and nothing else.
 
+mod context;
 mod cost;
 mod demand;
 mod descent;
@@ -23,36 +24,42 @@ mod tests;
 use std::collections::BTreeMap;
 
 use recurra_recurrence::{Definition, Function};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::cost::Solved;
+use self::cost::{Reach, Solved};
 use self::demand::Demand;
 use self::descent::Norms;
 use self::detail::Shelf;
+use self::domain::Guess;
 use self::estimate::Sizes;
 use self::survey::Survey;
 use crate::Obstacle;
 use crate::prover::{ClaimId, Prover};
-use crate::relate::{Constants, Frame, Fuel, Summaries};
+use crate::relate::{Constants, Frame, Fuel, Row, Summaries};
 
 /// The work on polyhedra allowed for the relations of a component, and again for its surveys.
 const POLYHEDRAL_WORK: u64 = 100_000_000;
 /// An attempt that the cost may do without gets one part in this many of a component's budget.
-const SIDE_SHARE: u64 = 10;
-/// How many shapes are tried for a recursion in which no size is seen to shrink.
-const STALLED_RUNGS: usize = 2;
+const SIDE_SHARE: u64 = 15;
+/// A search starts no new attempt once it has spent one part in this many.
+const SEARCH_SHARE: u64 = 8;
 /// How many conditions that make a size shrink are followed up with a search.
 const MAX_CONDITIONS: usize = 2;
 /// How many conditions are looked at.
 const MAX_SURVEYS: usize = 20;
 /// The most procedures that may call one another. The work on a component is not linear in their number.
 const MAX_MEMBERS: usize = 400;
+/// The most calls in one clause. The work on a clause is not linear in their number either.
+const MAX_CALLS: usize = 400;
 
 /// Bounds the procedures of `components`, which come callees first. Each gets the claim to show, or an obstacle.
+///
+/// `work` is the prover's budget for one component.
 pub(crate) fn solve<'a>(
     prover: &mut Prover<'a>,
     components: &[Vec<&'a Function>],
     roots: &[&str],
+    work: u64,
 ) -> BTreeMap<String, Result<ClaimId, Obstacle>> {
     let system = prover.system;
     let unknown = system.functions.iter().filter_map(|function| match &function.definition {
@@ -67,7 +74,10 @@ pub(crate) fn solve<'a>(
         case_claims: FxHashMap::default(),
         sizes: Sizes::new(),
         solved: unknown.collect(),
+        loops: components.iter().filter_map(|component| lone_loop(component)).collect(),
+        attempted: FxHashSet::default(),
         fuel: Fuel(0),
+        patience: work / SEARCH_SHARE,
     };
     for component in components {
         if let Err(obstacle) = solver.component(component) {
@@ -91,7 +101,13 @@ struct Solver<'p, 'a> {
     case_claims: FxHashMap<&'a str, ClaimId>,
     sizes: Sizes<'a>,
     solved: FxHashMap<&'a str, Result<Solved<'a>, Obstacle>>,
+    /// The procedures that call themselves, and are called back by no other.
+    loops: FxHashSet<&'a str>,
+    /// The domains on which such a procedure was found to have no better bound.
+    attempted: FxHashSet<(&'a str, Vec<Row>)>,
     fuel: Fuel,
+    /// The work after which a search starts no new attempt.
+    patience: u64,
 }
 
 impl<'a> Solver<'_, 'a> {
@@ -99,6 +115,9 @@ impl<'a> Solver<'_, 'a> {
         let frames = Frame::of(component, &self.constants, &self.summaries);
         if frames.len() > MAX_MEMBERS {
             return Err(obstacle::too_many(&frames));
+        }
+        if let Some(frame) = frames.iter().find(|frame| frame.most_calls() > MAX_CALLS) {
+            return Err(obstacle::too_long(frame));
         }
         let mut shelf = Shelf::default();
         self.refuel();
@@ -112,7 +131,10 @@ impl<'a> Solver<'_, 'a> {
 
     /// Bounds a component on all its inputs if some size always shrinks, and else under a condition.
     fn search(&mut self, frames: &[Frame<'a>], shelf: &mut Shelf<'a>) -> Result<(), Obstacle> {
-        let surveys = self.survey(frames, &domain::Guess::none(frames))?;
+        let mut surveys = self.survey(frames, &Guess::none(frames))?;
+        if self.specialise_callees(&surveys, shelf) {
+            surveys = self.survey(frames, &Guess::none(frames))?;
+        }
         self.blocked(&surveys)?;
         let norms = norms_of(&surveys);
         let Some((member, site)) = descent::stall(&surveys, &norms) else {
@@ -121,13 +143,13 @@ impl<'a> Solver<'_, 'a> {
         // A recursion that pays at each call and returns only on some inputs is unlikely to have a bound on all.
         let is_partial = frames.iter().any(|frame| !self.summaries[&*frame.function.name].returns_on.is_empty())
             && surveys.iter().all(Survey::pays_to_recur);
-        if !is_partial && self.bound_costs(&surveys, &norms, STALLED_RUNGS).is_ok() {
+        if !is_partial && self.bound_costs(&surveys, &norms, Reach::First).is_ok() {
             return Ok(());
         }
         let mut guesses = domain::from_returns(&surveys, &self.summaries);
         guesses.extend(domain::from_guards(&surveys, &norms, member, site));
         if self.bound_conditionally(frames, guesses, shelf)
-            || (is_partial && self.bound_costs(&surveys, &norms, STALLED_RUNGS).is_ok())
+            || (is_partial && self.bound_costs(&surveys, &norms, Reach::First).is_ok())
         {
             return Ok(());
         }
@@ -138,7 +160,7 @@ impl<'a> Solver<'_, 'a> {
     fn bound_conditionally(
         &mut self,
         frames: &[Frame<'a>],
-        mut guesses: Vec<domain::Guess>,
+        mut guesses: Vec<Guess>,
         shelf: &mut Shelf<'a>,
     ) -> bool {
         let mut searches = 0..MAX_CONDITIONS;
@@ -171,10 +193,10 @@ impl<'a> Solver<'_, 'a> {
         shelf: &mut Shelf<'a>,
     ) -> Result<(), Obstacle> {
         let surveys = self.bound_results(frames, surveys, norms);
-        let outcome = self.bound_costs(&surveys, norms, usize::MAX);
+        let outcome = self.bound_costs(&surveys, norms, Reach::All);
         let callees = || surveys.iter().flat_map(|survey| &survey.sites).filter_map(|site| site.callee);
         if outcome.is_err() && self.coarsen_bounds(&callees().collect::<Vec<_>>(), shelf) {
-            return self.bound_costs(&surveys, norms, usize::MAX).or(outcome);
+            return self.bound_costs(&surveys, norms, Reach::All).or(outcome);
         }
         outcome
     }
@@ -197,4 +219,10 @@ impl<'a> Solver<'_, 'a> {
 
 fn norms_of(surveys: &[Survey]) -> Vec<Norms> {
     surveys.iter().enumerate().map(|(member, survey)| Norms::of(survey, member)).collect()
+}
+
+/// The name of the only member of a component, if it calls itself.
+fn lone_loop<'a>(component: &[&'a Function]) -> Option<&'a str> {
+    let [function] = component else { return None };
+    function.callees().into_iter().find(|callee| *callee == function.name)
 }

@@ -28,6 +28,12 @@ pub(super) fn too_many(frames: &[Frame]) -> Obstacle {
     of(frames[0].function, reason)
 }
 
+/// A clause was not attempted.
+pub(super) fn too_long(frame: &Frame) -> Obstacle {
+    let (name, count, most) = (plain(&frame.function.name), frame.most_calls(), super::MAX_CALLS);
+    of(frame.function, format!("`{name}` makes {count} calls in a row, and at most {most} are analysed"))
+}
+
 /// A call may miss the condition under which its callee has a bound.
 pub(super) fn outside_domain(survey: &Survey, site: &Site, callee: &Frame, form: &[i64]) -> Obstacle {
     let condition = relate::inequality(form, &callee.inputs);

@@ -16,6 +16,8 @@ const BLENDS: [(i64, i64); 3] = [(1, 1), (2, 1), (5, 3)];
 const BASE_PRECISION: u32 = 10_000;
 /// The largest base of an exponential that is tried.
 const MAX_BASE: u32 = 64;
+/// Degrees from this one on are tried even if the calls outgrow them.
+const MAX_OUTGROWN: isize = 4;
 
 /// Terms that count the calls of a recursion.
 #[derive(Default)]
@@ -35,6 +37,10 @@ pub(super) struct Pace {
     pub explodes: bool,
     /// Whether small sizes break the pattern, so that they need a piece of their own.
     pub is_uneven: bool,
+    /// Whether a root is among the ranks.
+    pub has_root: bool,
+    /// The highest degree that is too low, since the calls of some clause together have more of it than their caller.
+    pub outgrown: u32,
     /// Set if two sizes shrink only together.
     pub blend: Option<Blend>,
 }
@@ -75,13 +81,20 @@ impl Recursion<'_, '_> {
         for norm in ranks.iter().filter(|norm| !is_mutual || !self.is_above_another(norm, &ranks)) {
             self.add_logarithm(norm, &mut pace);
         }
+        if !is_mutual && !ranks.iter().any(|rank| self.own_calls().all(|site| self.divides(site, rank))) {
+            for norm in norms.naturals.iter().filter(|norm| !ranks.contains(norm)) {
+                self.add_logarithm(norm, &mut pace);
+            }
+        }
         for gap in &norms.gaps {
             pace.logarithms.extend(self.doublings(gap).map(Term::of));
         }
         if pace.logarithms.is_empty() && !is_mutual {
             self.add_blend(&mut pace);
         }
-        pace.ranks.extend(self.roots());
+        let roots = self.roots();
+        pace.has_root = !roots.is_empty();
+        pace.ranks.extend(roots);
         pace.counts.extend(self.least(&norms.naturals).map(Term::of));
         if !is_mutual && !pace.branches {
             pace.counts.extend(ranks.iter().filter_map(|rank| self.quotient(rank)).map(Term::of));
@@ -121,6 +134,11 @@ impl Recursion<'_, '_> {
         norms.iter().any(|other| at_most(other, norm) && !at_most(norm, other))
     }
 
+    /// Whether a call of itself leaves at most a fraction of the form.
+    fn divides(&self, site: &Site, form: &[i64]) -> bool {
+        share(site, &site.after(form, self.survey), &site.before(form)).is_some_and(|share| share < RBig::ONE)
+    }
+
     fn may_fall(&self, form: &[i64]) -> bool {
         self.own_calls()
             .any(|site| site.maximum(&negated(&self.growth(site, form))).is_none_or(|most| most > 0))
@@ -155,6 +173,14 @@ impl Recursion<'_, '_> {
             parts.extend(shares.next());
         }
         let Some(base) = parts.iter().map(|(.., share)| share.clone().inv()).min() else { return };
+        for calls in parts.chunk_by(|a, b| a.0.clause == b.0.clause) {
+            let least = |(site, part, _): &(&Site, Row, RBig)| {
+                share(site, &site.before(&size), part).filter(|share| !share.is_zero()).map(RBig::inv)
+            };
+            let total = |degree: isize| calls.iter().filter_map(least).fold(RBig::ZERO, |sum, it| sum + it.pow(degree));
+            let too_low = (1..MAX_OUTGROWN).take_while(|degree| total(*degree) > RBig::ONE).count();
+            pace.outgrown = pace.outgrown.max(too_low as u32);
+        }
         let Some((above, below)) = fraction(&base) else { return };
         let slack = |(site, part, _): &(&Site, Row, RBig)| {
             site.maximum(&combined(above, part, -below, &site.before(&size)))

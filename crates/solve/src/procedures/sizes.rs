@@ -7,12 +7,12 @@ use recurra_recurrence::{Condition, Expr};
 use super::demand::Interest;
 use super::descent::Norms;
 use super::domain::Guess;
-use super::estimate::Estimator;
+use super::estimate::{Ceiling, Estimator};
 use super::ladder::{Ladder, Work};
 use super::survey::Survey;
 use super::template::{Draft, Role};
 use super::term::{Terms, is_concave};
-use super::{SIDE_SHARE, Solver};
+use super::{SEARCH_SHARE, SIDE_SHARE, Solver};
 use crate::prover::{ClaimId, Failure};
 use crate::relate::{self, Frame, Place, Summary, unit};
 
@@ -142,7 +142,7 @@ impl<'a> Solver<'_, 'a> {
             formulas.into_iter().any(|(_, formula)| is_concave(formula))
         };
         surveys.iter().any(is_inherited)
-            || (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1 }).has_concave_counts()
+            || (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1, counts_calls: false }).has_concave_counts()
     }
 
     /// Bounds results, each of which may need another first, by formulas that are `useful`. It gives those left.
@@ -153,9 +153,12 @@ impl<'a> Solver<'_, 'a> {
         mut pending: Vec<Vec<usize>>,
         useful: fn(&Expr) -> bool,
     ) -> Vec<Vec<usize>> {
+        let deadline = self.prover.spent().saturating_add(self.patience / 2);
         loop {
             let before = pending.len();
-            pending.retain(|results| self.bound_result(surveys, norms, results, useful).is_none());
+            pending.retain(|results| {
+                self.prover.spent() > deadline || self.bound_result(surveys, norms, results, useful).is_none()
+            });
             if pending.len() == before {
                 return pending;
             }
@@ -179,11 +182,13 @@ impl<'a> Solver<'_, 'a> {
             .map(|(survey, result)| self.growth(survey, *result, results, &mut multiplicity));
         let work = work.collect::<Option<Vec<Work>>>()?;
         let multiplicity = usize::try_from(multiplicity).ok().filter(|_| multiplicity <= MAX_MULTIPLICITY)?;
-        let rungs = (Ladder { surveys, norms, sizes: &self.sizes, multiplicity }).rungs(&work);
+        let rungs = (Ladder { surveys, norms, sizes: &self.sizes, multiplicity, counts_calls: false }).rungs(&work);
         let mut rungs: Vec<Vec<Terms>> =
             rungs.into_iter().map(|rung| rung.into_iter().map(|shape| shape.terms).collect()).collect();
         rungs.dedup();
+        let deadline = self.prover.spent().saturating_add(self.patience * SEARCH_SHARE / share);
         for rung in rungs {
+            (self.prover.spent() <= deadline).then_some(())?;
             let mut draft = Draft::default();
             let formulas: Vec<Expr> = surveys
                 .iter()
@@ -251,23 +256,24 @@ impl<'a> Solver<'_, 'a> {
         let mut work = Work::default();
         for site in survey.sites.iter().filter(|site| site.place == Place::Return) {
             let value = unit(site.dimension(), site.dimension() + 1 + result - site.names.len());
-            let mut is_bounded = false;
-            for ceiling in estimator.ceilings(site, &value)? {
-                let Some(terms) = estimator.of_ceiling(site, &ceiling) else { continue };
-                is_bounded = true;
-                work.add(terms, survey);
-                for (index, seed) in survey.seeds[site.clause].iter().enumerate() {
-                    if estimator
-                        .source(site, index)?
-                        .member
-                        .is_some_and(|member| targets[member] == seed.result)
-                    {
-                        let factor = ceiling.form[survey.width() + 1 + index];
-                        *multiplicity = (*multiplicity).max((factor + ceiling.divisor - 1) / ceiling.divisor);
-                    }
-                }
+            // How many times a ceiling counts the result of a recursive call.
+            let count = |ceiling: &Ceiling| {
+                let seeds = survey.seeds[site.clause].iter().zip(&ceiling.form[survey.width() + 1..]).enumerate();
+                let own = seeds.filter(|(index, (seed, _))| {
+                    let member = estimator.source(site, *index).and_then(|source| source.member);
+                    member.is_some_and(|member| targets[member] == seed.result)
+                });
+                own.map(|(_, (_, factor))| (factor + ceiling.divisor - 1) / ceiling.divisor).fold(1, i64::max)
+            };
+            for case in &site.cases {
+                let ceilings = estimator.ceilings_in(site, case, &value)?;
+                let estimate = |ceiling| Some((count(ceiling), estimator.of_ceiling(site, ceiling)?));
+                let options: Vec<(i64, Terms)> = ceilings.iter().filter_map(estimate).collect();
+                let least = options.iter().map(|(count, _)| *count).min()?;
+                *multiplicity = least.max(*multiplicity);
+                let terms = options.into_iter().filter(|(count, _)| *count == least).flat_map(|(_, terms)| terms);
+                work.add(terms.collect(), survey);
             }
-            is_bounded.then_some(())?;
         }
         Some(work)
     }

@@ -6,7 +6,7 @@ use recurra_certify::{Claim, Statement};
 use recurra_recurrence::{Bound, Condition, Expr, Piece, Variable};
 
 use super::ladder::{Shape, divides};
-use super::term::{Order, Terms};
+use super::term::{Order, Term, Terms};
 use crate::prover::Template;
 use crate::relate::{self, Frame, Row, gcd, opposite};
 
@@ -38,13 +38,16 @@ impl Draft {
         let mut parts = Vec::new();
         for term in terms {
             let order = term.order(sizes);
-            let is_signed = (has_power && order < top)
-                || matches!(term.factors(), [.., a @ Expr::Min(_), b] if a == b)
-                || terms.iter().any(|other| divides(term, other));
+            let outgrows = |other: &Term| divides(term, other) && other.order(sizes).constants == order.constants;
+            let is_signed = match term.factors() {
+                [Expr::Sum(_)] => false,
+                [.., first @ Expr::Min(_), second] if first == second => true,
+                _ => (has_power && order < top) || terms.iter().any(outgrows),
+            };
             let unknown = self.template.unknown(is_signed);
             if role != Role::Helper {
-                let aim = self.aims.entry((role == Role::Main, order)).or_default();
-                aim.push((term.weight(sizes), unknown.clone()));
+                let (order, weight) = term.priority(sizes);
+                self.aims.entry((role == Role::Main, order)).or_default().push((weight, unknown.clone()));
             }
             parts.push(unknown * term.expr());
         }
@@ -93,11 +96,15 @@ impl Draft {
     /// The template, which makes the fastest terms small first.
     pub fn finish(mut self) -> Template {
         // With whole weights in lowest terms, tidy coefficients give a tidy sum, which the prover does not round.
-        let objective = |aim: Vec<(u64, Expr)>| {
+        for ((_, order), aim) in self.aims.into_iter().rev() {
             let common = aim.iter().fold(0, |common, (weight, _)| gcd(common, *weight));
-            Expr::Sum(aim.into_iter().map(|(weight, unknown)| Expr::int(weight / common) * unknown).collect())
-        };
-        self.template.objectives = self.aims.into_values().rev().map(objective).collect();
+            let parts = aim.iter().map(|(weight, unknown)| Expr::int(weight / common) * unknown.clone());
+            self.template.objectives.push(Expr::Sum(parts.collect()));
+            // Beside a rounded base no coefficient is tidy by itself, so each is rounded in its turn.
+            if order.exponential > 0 && aim.len() > 1 {
+                self.template.objectives.extend(aim.into_iter().map(|(_, unknown)| unknown));
+            }
+        }
         self.template
     }
 }

@@ -37,6 +37,8 @@ const MAX_WEIGHED: usize = 4;
 
 /// Words in the meaning of a size that is the greatest of some parts, and so below the size that adds them up.
 const GREATEST: [&str; 3] = ["height", "longest", "largest"];
+/// The word in the meaning of that other size.
+const TOTAL: &str = "total";
 
 impl Term {
     /// The term with one factor.
@@ -71,11 +73,21 @@ impl Term {
         Order::of_product(&self.0, sizes)
     }
 
-    /// How large it is beside other terms of its order, so that the search prefers the smaller measure.
-    pub fn weight(&self, sizes: &[Variable]) -> u64 {
+    /// The order among which its coefficient is made small, and how large it is beside the other terms there.
+    ///
+    /// A base that is rounded up leaves room for any polynomial factor, but only behind a huge coefficient. So
+    /// `n * 1.62^n` does not wait for `1.62^n`: it only weighs more.
+    pub fn priority(&self, sizes: &[Variable]) -> (Order, u64) {
+        let order = self.order(sizes);
         let sized = self.0.iter().filter(|factor| Order::of(factor, sizes).degree > 0);
         let weights = sized.take(MAX_WEIGHED).map(|factor| weight(factor, sizes));
-        weights.chain(std::iter::repeat(PLAIN)).take(MAX_WEIGHED).product()
+        let is_rounded = |factor: &Expr| {
+            matches!(factor, Expr::Binary(Binary::Power, base, _) if matches!(&**base, Expr::Number(it) if !it.is_int()))
+        };
+        if order.exponential > 0 && self.0.iter().any(is_rounded) {
+            return (Order { degree: 0, ..order }, weights.map(|weight| 4 * weight).product());
+        }
+        (order, weights.chain(std::iter::repeat(PLAIN)).take(MAX_WEIGHED).product())
     }
 }
 
@@ -165,6 +177,11 @@ pub(super) fn terms_of(formula: &Expr) -> Terms {
     positive.map(|(_, term)| Term(spread(term)).times(&Term::default())).collect()
 }
 
+/// Whether a size is the total or the greatest of the sizes of some elements.
+pub(super) fn is_of_elements(size: &Variable) -> bool {
+    [TOTAL].iter().chain(&GREATEST).any(|word| size.meaning.starts_with(word))
+}
+
 /// Whether the formula holds a logarithm or a root.
 pub(super) fn is_concave(formula: &Expr) -> bool {
     matches!(formula, Expr::Log(..) | Expr::Root(..)) || formula.children().into_iter().any(is_concave)
@@ -178,8 +195,9 @@ fn weight(factor: &Expr, sizes: &[Variable]) -> u64 {
     };
     match factor {
         Expr::Variable(_) if means(&GREATEST) => PLAIN - 1,
-        Expr::Variable(_) if means(&["total"]) => 3 * PLAIN,
+        Expr::Variable(_) if means(&[TOTAL]) => 3 * PLAIN,
         Expr::Min(_) => PLAIN - 2,
+        Expr::Binary(Binary::Power, ..) => PLAIN + 1,
         Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) => 2 + u64::from(!matches!(**left, Expr::Variable(_))),
         Expr::Binary(Binary::Monus, left, _) => {
             let added = left.terms().into_iter().filter(|(_, term)| !matches!(term, Expr::Number(_)));

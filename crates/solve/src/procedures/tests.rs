@@ -51,6 +51,12 @@ const LIBRARY: &str = "
     spin(n)
     | pay 1; spin(n)
     effect(n) unknown
+    digits(n) -> r
+    | if n = 0; return 0
+    | if n >= 1; a = digits(n/2); return a + 1
+    push(n, k, m) -> r, s, t
+    | if n < k; pay 1; return n + 1, k, m + 1
+    | if n >= k; pay 1; walk(m); return n + 1, 2k + 1, m + 1
 ";
 
 /// The bound on `f`, or the reason why it has none.
@@ -85,6 +91,26 @@ fn answer(text: &str) -> String {
 #[case::strides("f(n) | if n >= 1; pay 1; f(max(n - 3, 0))", "n/3 + 2/3")]
 #[case::constant("f(n) | if n >= 1; pay c + 3; f(n - 1)", "c*n + 3n")]
 #[case::mutual("g(n) | if n >= 1; pay 1; f(n - 1) & f(n) | if n >= 1; pay 1; g(n - 1)", "n")]
+#[case::prefix_search("f(n, m) | if m >= 1; a = take(n, m); f(n, m - 1)", "m*min(n, m) - 0.5*min(n, m)^2 + 0.5*min(n, m)")]
+#[case::quotient("f(a, b) | if b >= 1 and a >= b; pay 1; f(a - b, b)", "floor(a/b)")]
+#[case::subtractive_gcd(
+    "f(a, b) | if a > b and b >= 1; pay 1; f(a - b, b) | if b >= a and a >= 1; pay 1; f(a, b - a)",
+    "0 if a = 0 or b = 0; a + b - 1"
+)]
+#[case::rose(
+    "g(n) | if n = a + b and a >= 1; pay 1; f(a); g(b) | if n = 0 & f(n) | if n >= 1; pay 1; g(n - 1)",
+    "0 if n = 0; 2n - 1"
+)]
+#[case::phases("f(n, m) | if n = 0 and m >= 1; pay 1; f(m, 0) | if n >= 1; pay 1; f(m, n - 1)", "2m if n = 0; 2m + 2n - 1")]
+#[case::weighted_rank(
+    "f(n, m) | if n >= 1; walk(n); f(n - 1, m + 3) | if m >= 4; pay 1; f(n + 1, m - 4)",
+    "0.125m^2 + m*n + 2n^2 + 1.125m + 3.5n"
+)]
+#[case::many_cases(
+    "f(n, k) | a = drop(k, n); b = take(a, n); d = drop(b, n); e = take(d, n); g = drop(e, n); i = take(g, n); \
+     j = drop(i, n); l = take(j, n); walk(l)",
+    "5n"
+)]
 #[case::product_size("f(n, m) | a = pairs(n, m); walk(a)", "2m*n")]
 fn polynomials(#[case] text: &str, #[case] expected: &str) {
     assert_eq!(answer(text), expected);
@@ -111,7 +137,14 @@ fn polynomials(#[case] text: &str, #[case] expected: &str) {
 #[case::trial_division("g(d, n) | if d*d <= n; pay 1; g(d + 1, n) & f(n) | g(2, n)", "floor(sqrt(n))")]
 #[case::sorted_pairs("f(n) | a = pairs(n, n); b = sort(a)", "n^2*ceil(log2(n^2)) + n^2")]
 #[case::rounds("f(n, t) | if n >= 2; walk(t); f(ceil(n/2), t)", "t*ceil(log2 n)")]
-#[case::karatsuba("f(n) | if n >= 2; walk(n); f(ceil(n/2)); f(ceil(n/2)); f(n/2)", "3*3^ceil(log2 n) - 2n")]
+#[case::karatsuba("f(n) | if n >= 2; walk(n); f(ceil(n/2)); f(ceil(n/2)); f(n/2)", "3*3^ceil(log2 n) - n - 2^ceil(log2 n)")]
+#[case::logarithmic_size("f(n) | a = digits(n); walk(a)", "ceil(log2(n + 1))")]
+#[case::with_fuel("f(k, n) | if k >= 1 and n >= 2; walk(n); a, b = deal(n); f(k - 1, a); f(k - 1, b)", "n*ceil(log2 n)")]
+#[case::two_thirds("f(n) | if n >= 3; pay 1; f(n - n/3); f(n - n/3); f(n - n/3)", "1.5*3^floor(log_1.5(n - 2)) - 0.5")]
+#[case::moves(
+    "f(n) -> r | if n = 0; return 0 | if n >= 1; a = f(n - 1); b = f(n - 1); d = append(a, b + 1); return d",
+    "0.5n*2^n - 0.5n"
+)]
 #[case::hanoi("f(n) | if n >= 1; pay 1; f(n - 1); f(n - 1)", "2^n - 1")]
 #[case::fibonacci("f(n) | if n >= 2; pay 1; f(n - 1); f(n - 2)", "0 if n <= 1; 0.77*1.6181^n - 1")]
 #[case::subsets(
@@ -132,6 +165,10 @@ fn logarithms_and_powers(#[case] text: &str, #[case] expected: &str) {
     "f(n, a, b) | if n >= 1; pay 1; f(n - 1, a, b + 1) | if n >= 1 and a = 0; walk(b); f(n - 1, b, 0)",
     "b + 2n"
 )]
+#[case::growing_array(
+    "g(j, n, k, m) | if j >= 1; a, b, d = push(n, k, m); g(j - 1, a, b, d) & f(n) | g(n, 0, 0, 0)",
+    "3n"
+)]
 #[case::chunks("f(k, n) | if n >= 1; a = drop(k + 1, n); f(k, a)", "n")]
 fn amortised(#[case] text: &str, #[case] expected: &str) {
     assert_eq!(answer(text), expected);
@@ -145,6 +182,13 @@ fn amortised(#[case] text: &str, #[case] expected: &str) {
 #[case::from_two(
     "f(N) | if N = 2 | if N = 3 | if N <> 2 and N <> 3; pay 1; f(N/2); f(N - N/2)",
     "0.5N - 1 if N >= 2"
+)]
+#[case::both_positive("f(a, b) | if a = b | if a > b; pay 1; f(a - b, b) | if a < b; pay 1; f(a, b - a)", "a + b - 2 if a >= 1 and b >= 1")]
+#[case::checked_by_the_caller(
+    "g(N, m) -> r | if N = 1 and m >= 1; return m - 1
+     | if N <> 1 or m = 0; pay 1; a = g(N/2, m); b = g(N - N/2, a); return b
+     f(n) | if n >= 1; a = g(n, n)",
+    "n"
 )]
 #[case::dead_call("f(n) | if n < 0; spin(n) | pay 1", "1")]
 fn conditions(#[case] text: &str, #[case] expected: &str) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::cone::{Row, Rows, TooLarge};
+use super::cone::{Row, TooLarge, negated};
 use super::path::{Operation, Path, Place};
 use super::polyhedron::{Polyhedron, opposite, tightened, unit};
 use super::walk::{Fuel, State};
@@ -36,8 +36,11 @@ pub(super) struct Member {
 }
 
 /// What tells the cases of a function apart: the base case that ends the recursion, whether there was any
-/// recursion before it, and the returned tags.
-type Label = (Option<usize>, bool, Vec<i64>);
+/// recursion before it, and the region of each split.
+type Label = (Option<usize>, bool, Vec<usize>);
+
+/// Regions that are kept apart, each as forms that are at least 0.
+type Split = Vec<Vec<Row>>;
 
 type Cases = BTreeMap<Label, Polyhedron>;
 
@@ -45,6 +48,8 @@ type Cases = BTreeMap<Label, Polyhedron>;
 #[derive(Clone, Copy)]
 struct Partition<'a> {
     by_origin: bool,
+    /// For each member that has one, a form in its inputs whose sign tells runs apart.
+    tests: &'a [Option<Row>],
     /// The hull of each member, whose results of a small range are tags.
     hulls: Option<&'a [Option<Polyhedron>]>,
 }
@@ -52,7 +57,7 @@ struct Partition<'a> {
 impl Component {
     /// One polyhedron for each member; none if it never returns.
     pub fn hulls(&self, fuel: &mut Fuel) -> Result<Vec<Option<Polyhedron>>, TooLarge> {
-        let whole = Partition { by_origin: false, hulls: None };
+        let whole = Partition { by_origin: false, tests: &[], hulls: None };
         let mut all = self.solve(whole, fuel)?;
         if let Ok(Some(plain)) = self.without_tangents(&all, whole, fuel) {
             all = plain;
@@ -62,13 +67,25 @@ impl Component {
 
     /// A few polyhedra for each member, within its hull.
     pub fn cases(&self, hulls: &[Option<Polyhedron>], fuel: &mut Fuel) -> Option<Vec<Vec<Polyhedron>>> {
-        [true, false].into_iter().find_map(|by_origin| {
-            let all = self.solve(Partition { by_origin, hulls: Some(hulls) }, fuel).ok()?;
+        let tests = |test: &dyn Fn(usize) -> Option<Row>| -> Option<(bool, Vec<Option<Row>>)> {
+            let tests: Vec<Option<Row>> = (0..self.members.len()).map(test).collect();
+            tests.iter().any(Option::is_some).then_some((false, tests))
+        };
+        let partitions = [
+            tests(&|index| self.members[index].swapped(index)),
+            Some((true, Vec::new())),
+            Some((false, Vec::new())),
+            tests(&|index| self.members[index].in_step(index)),
+            tests(&|index| self.members[index].drained(index, hulls[index].as_ref()?)),
+        ];
+        partitions.into_iter().flatten().find_map(|(by_origin, tests)| {
+            let all = self.solve(Partition { by_origin, tests: &tests, hulls: Some(hulls) }, fuel).ok()?;
             let is_simple = |case: &Polyhedron| case.inequalities().all(|form| is_gentle(form));
             let few = |cases| {
                 united(cases, fuel).ok().filter(|cases| cases.len() <= MAX_CASES && cases.iter().all(is_simple))
             };
-            all.into_iter().map(few).collect()
+            let all: Vec<Vec<Polyhedron>> = all.into_iter().map(few).collect::<Option<_>>()?;
+            all.iter().any(|cases| cases.len() > 1).then_some(all)
         })
     }
 
@@ -164,7 +181,9 @@ impl Component {
         let member = &self.members[index];
         let hull = partition.hulls.and_then(|hulls| hulls[index].as_ref());
         let limits = hull.unwrap_or(&member.space).half_spaces();
-        let tags = hull.map_or(Vec::new(), |hull| tags(hull, member.inputs));
+        let mut splits = hull.map_or(Vec::new(), |hull| tags(hull, member.inputs));
+        let test = partition.tests.get(index).cloned().flatten();
+        splits.extend(test.map(|form| vec![vec![opposite(&form)], vec![form]]));
         let mut reached = Cases::new();
         let mut origins = index * MAX_OPEN_CASES..;
         for path in &member.paths {
@@ -175,7 +194,7 @@ impl Component {
                     let origin = state.origin.or_else(|| origins.next()).filter(|_| partition.by_origin);
                     // Rounding the sides of the image gives `r <= n` from `2r <= 2n + 1`.
                     let sides = points.inequalities().map(|form| tightened(form)).chain(limits.iter().cloned());
-                    for (values, part) in by_tags(points.within(&sides.collect::<Vec<Row>>())?, &tags)? {
+                    for (values, part) in parts(points.within(&sides.collect::<Vec<Row>>())?, &splits)? {
                         let label = (origin, partition.by_origin && state.origin.is_some(), values);
                         let part = reached.get(&label).map_or(Ok(part.clone()), |other| other.join(&part))?;
                         reached.insert(label, part);
@@ -214,29 +233,29 @@ fn narrowed(wide: &Cases, latest: Cases) -> Result<Cases, TooLarge> {
 }
 
 /// Whether the form has only small coefficients.
-fn is_gentle(form: &[i64]) -> bool {
+pub(crate) fn is_gentle(form: &[i64]) -> bool {
     form[1..].iter().all(|value| value.abs() <= MAX_GENTLE)
 }
 
-/// The forms of the results that take only a few values, with the least and the greatest.
-fn tags(hull: &Polyhedron, inputs: usize) -> Vec<(Row, i64, i64)> {
+/// A split by value for each of the first results that take only a few.
+fn tags(hull: &Polyhedron, inputs: usize) -> Vec<Split> {
     let results = (inputs + 1..=hull.dimension()).map(|column| unit(hull.dimension(), column));
     let ranges = results.filter_map(|form| Some((hull.minimum(&form)?, hull.maximum(&form)?, form)));
     let few = ranges.filter(|(least, most, _)| (1..MAX_TAGS).contains(&most.saturating_sub(*least)));
-    few.map(|(least, most, form)| (form, least, most)).take(2).collect()
+    let split = |(least, most, form): (i64, i64, Row)| {
+        let differences = (least..=most).map(|value| [&[-value], &form[1..]].concat());
+        differences.map(|difference| vec![negated(&difference), difference]).collect()
+    };
+    few.map(split).take(2).collect()
 }
 
-/// The parts of a polyhedron at each value of the tags.
-fn by_tags(
-    points: Option<Polyhedron>,
-    tags: &[(Row, i64, i64)],
-) -> Result<Vec<(Vec<i64>, Polyhedron)>, TooLarge> {
+/// The parts of a polyhedron, each with the region of each split that it lies in.
+fn parts(points: Option<Polyhedron>, splits: &[Split]) -> Result<Vec<(Vec<usize>, Polyhedron)>, TooLarge> {
     let mut parts: Vec<_> = points.map(|points| (Vec::new(), points)).into_iter().collect();
-    for (form, least, most) in tags {
-        for (values, points) in std::mem::take(&mut parts) {
-            for value in *least..=*most {
-                let fixed = Rows { both_ways: vec![[&[-value], &form[1..]].concat()], one_way: Vec::new() };
-                parts.extend(points.meet(&fixed)?.map(|part| ([&values[..], &[value]].concat(), part)));
+    for split in splits {
+        for (regions, points) in std::mem::take(&mut parts) {
+            for (index, region) in split.iter().enumerate() {
+                parts.extend(points.within(region)?.map(|part| ([&regions[..], &[index]].concat(), part)));
             }
         }
     }

@@ -149,6 +149,13 @@ impl<'a> Translator<'a> {
         if self.is_natural(expr) {
             self.facts.push(Formula::AtLeastZero(Linear::variable(number)));
         }
+        if let Expr::Product(factors) = expr
+            && let [side, other] = factors.as_slice()
+            && side == other
+        {
+            let square = self.formula(&Condition::Compare(expr.clone(), Comparison::Ge, side.clone()));
+            self.facts.push(square);
+        }
         number
     }
 

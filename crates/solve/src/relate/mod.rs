@@ -9,6 +9,7 @@ mod linear;
 pub(crate) mod notation;
 mod path;
 mod polyhedron;
+mod splits;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -22,6 +23,7 @@ use recurra_recurrence::{
 use rustc_hash::FxHashMap;
 
 pub(crate) use cone::{Row, TooLarge, gcd, negated};
+pub(crate) use fixpoint::is_gentle;
 use fixpoint::{Component, Member};
 use path::Path;
 pub(crate) use path::{Place, Seed};
@@ -156,6 +158,12 @@ impl<'a> Frame<'a> {
     /// The inputs that are constants of the system.
     pub fn constants(&self) -> &[Variable] {
         &self.inputs[self.function.parameters.len()..]
+    }
+
+    /// The most calls in one clause.
+    pub fn most_calls(&self) -> usize {
+        let calls = |clause: &Clause| clause.steps.iter().filter(|step| matches!(step, Step::Call { .. })).count();
+        self.procedure.clauses.iter().map(calls).max().unwrap_or(0)
     }
 
     /// The inputs, then the results.

@@ -54,6 +54,19 @@ fn relations(text: &str) -> String {
     "f(l, u) -> r \n| if l >= u; return 0 \n| if l < u; a = f(l + 1, u); return a + 1",
     "r >= u - l; r = max(u - l, 0)"
 )]
+#[case::take(
+    "f(k, n) -> r \n| if n = 0 or k = 0; return 0 \n| if n >= 1 and k >= 1; a = f(k - 1, n - 1); return a + 1",
+    "r <= k and r <= n; r = min(n, k)"
+)]
+#[case::carry(
+    "f(n, m) -> r \n| if n = 0 and m = 0 and a <= 1; return a \n| if n >= 1 and m = 0; a = f(n - 1, 0); return a + 1
+     | if n = 0 and m >= 1; a = f(0, m - 1); return a + 1 \n| if n >= 1 and m >= 1; a = f(n - 1, m - 1); return a + 1",
+    "r >= m and r >= n and r <= n + m + 1; r <= m + 1 and n <= m or r <= n + 1 and n >= m + 1"
+)]
+#[case::rounded_halves(
+    "f(n) -> r \n| if 2a <= n and 2a >= n - 1 and 2b <= n + 1 and 2b >= n; return a + b",
+    "r = n"
+)]
 #[case::endless("f(n) -> r \n| a = f(n + 1); return a", "false")]
 #[case::mutual(
     "g(n) -> r \n| if n = 0; return 0 \n| if n >= 1; a = f(n - 1); return a
