@@ -4,6 +4,7 @@
 //! It affects only precision: a size that is not demanded is unknown, which is always sound.
 
 mod contents;
+mod descents;
 mod occurrences;
 mod seeds;
 
@@ -84,7 +85,7 @@ pub(crate) fn analyse(
 ) -> Vec<Demands> {
     let demands = component.iter().map(|_| Demands::default()).collect();
     let mut flow = Flow { out, contents, component, demands, current: 0, has_changed: false };
-    let seeds: Vec<Seeds> = component.iter().map(|id| seeds::find(out, contents, component, *id)).collect();
+    let seeds = seeds::find(out, contents, component);
     for (index, id) in component.iter().enumerate() {
         flow.current = index;
         seeds[index].sizes.iter().for_each(|(value, size, need)| flow.demand(*value, size, *need));
@@ -213,7 +214,8 @@ impl Flow<'_, '_> {
     fn lift(&mut self, symbol: ValueId, constructor: usize, fields: &[ValueId], is_picked: bool) {
         let (types, Leaf::Data(data)) = (&self.out.types, self.out.leaf(symbol)) else { return };
         for ((leaf, size), need) in self.demands[self.current].slots(fields) {
-            if types.data[data].is_subtree(self.out.leaf(fields[leaf])) {
+            let is_other_list = size == Size::Length && types.spine(data) != Some(leaf);
+            if types.data[data].is_subtree(self.out.leaf(fields[leaf])) && !is_other_list {
                 self.demand(symbol, &size, need);
             } else if need > Need::Branch || !types.data[data].is_recursive() {
                 let field = Field { data, constructor, leaf };

@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use recurra_ir::Comparison;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::descents::{Descents, Matched};
 use super::occurrences::{Occurrence, scaled};
 use super::{Contents, Need, occurrences};
 use crate::paths::{Path, Procedure, ProcedureId, Specialised, Step, Value, ValueId};
 use crate::size::{Field, Size};
-use crate::types::{DataId, Kind, Leaf};
+use crate::types::{Kind, Leaf};
 
 #[derive(Default)]
 pub(super) struct Seeds {
@@ -32,12 +33,20 @@ struct Finder<'f, 'a> {
     seeds: Seeds,
 }
 
-pub(super) fn find(
+/// The seeds of each of some procedures that are recursive together.
+pub(super) fn find(out: &Specialised, contents: &Contents, component: &[ProcedureId]) -> Vec<Seeds> {
+    let descents = Descents::new(out, component);
+    (0..component.len()).map(|index| find_one(out, contents, component, &descents, index)).collect()
+}
+
+fn find_one(
     out: &Specialised,
     contents: &Contents,
     component: &[ProcedureId],
-    id: ProcedureId,
+    descents: &Descents,
+    index: usize,
 ) -> Seeds {
+    let id = component[index];
     let (passed, replaced, seeds) = Default::default();
     let mut finder =
         Finder { out, contents, component, procedure: &out.procedures[id], passed, replaced, seeds };
@@ -49,7 +58,7 @@ pub(super) fn find(
         finder.replaced.extend(finder.procedure.parameters.iter().filter(|it| !arguments.contains(it)));
     }
     finder.tests();
-    finder.descents();
+    finder.descents(descents, index);
     finder.tags();
     if contents.is_unpacker(id) {
         finder.elements();
@@ -58,7 +67,10 @@ pub(super) fn find(
     finder.seeds
 }
 
-fn recursive_calls<'p>(path: &'p Path, component: &'p [ProcedureId]) -> impl Iterator<Item = &'p [ValueId]> {
+pub(super) fn recursive_calls<'p>(
+    path: &'p Path,
+    component: &'p [ProcedureId],
+) -> impl Iterator<Item = &'p [ValueId]> {
     path.arguments(|callee| component.binary_search(&callee).is_ok())
 }
 
@@ -166,73 +178,29 @@ impl Finder<'_, '_> {
     }
 
     /// Recursion into one subtree at a time is bounded by the height, and into several by the number of nodes.
-    fn descents(&mut self) {
-        let mut descended: BTreeMap<ValueId, (DataId, bool)> = BTreeMap::new();
-        let mut traversed: FxHashSet<DataId> = FxHashSet::default();
-        let mut tips: Vec<(usize, ValueId, DataId)> = Vec::new();
-        let mut wholes: FxHashMap<ValueId, ValueId> = FxHashMap::default();
-        for path in &self.procedure.paths {
-            let arguments: Vec<ValueId> = recursive_calls(path, self.component).flatten().copied().collect();
-            let mut reached: FxHashSet<ValueId> = occurrences(self.out, &arguments).into_keys().collect();
-            let captured = self.captured(path);
-            let mut used: FxHashSet<ValueId> = FxHashSet::default();
-            used.extend(occurrences(self.out, path.results.as_deref().unwrap_or_default()).into_keys());
-            let mut picks = FxHashSet::default();
-            for step in path.steps.iter().rev() {
-                if let Step::Call { arguments, .. } = step {
-                    used.extend(occurrences(self.out, arguments).into_keys());
-                }
-                let Step::Match { symbol, constructor, fields } = step else { continue };
-                let Leaf::Data(data) = self.out.leaf(*symbol) else { continue };
-                let subtrees: Vec<ValueId> =
-                    self.out.types.data[data].subtrees(*constructor).map(|it| fields[it]).collect();
-                let count = subtrees.iter().filter(|subtree| reached.contains(subtree)).count();
-                descended.entry(*symbol).or_insert((data, false)).1 |= count > 0;
-                reached.extend((count > 0).then_some(*symbol));
-                let later =
-                    subtrees.iter().filter(|it| captured.contains(it) && !reached.contains(it)).count();
-                traversed.extend((count + later > 1).then_some(data));
-                if subtrees.is_empty() {
-                    tips.push((self.seeds.picks.len(), *symbol, data));
-                } else if !subtrees.iter().any(|subtree| used.contains(subtree)) {
-                    picks.insert(*symbol);
-                }
-                used.insert(*symbol);
-                wholes.extend(fields.iter().map(|field| (*field, *symbol)));
-            }
-            self.seeds.picks.push(picks);
-        }
-        // A traversal comes to every tip of a tree, and a descent to one.
-        for (path, symbol, data) in tips {
-            if !traversed.contains(&data) && self.out.types.data[data].group.len() <= 1 {
-                self.seeds.picks[path].insert(symbol);
-            }
-        }
-        for (&symbol, &(data, is_descended)) in &descended {
+    /// A walk along a list of subtrees is bounded by the length of that list.
+    fn descents(&mut self, descents: &Descents, index: usize) {
+        let (types, matched) = (&self.out.types, &descents.matched[index]);
+        let builds = self.procedure.result.leaves().iter().any(|(_, leaf)| types.is_container(*leaf));
+        for (&symbol, &Matched { data, is_descended, whole }) in matched {
+            let (counts, is_one_way) =
+                (types.main_sizes(Leaf::Data(data)), is_descended && !descents.is_traversed(data));
             // A loop that looks into an element of a list that it replaces may be using the elements up.
             let is_used_up =
-                wholes.get(&symbol).is_some_and(|whole| self.replaced.contains(whole) && !descended[whole].1);
-            let is_closure = self.out.types.closures_in(Leaf::Data(data)).is_some();
-            let (types, counts) = (&self.out.types, self.out.types.main_sizes(Leaf::Data(data)));
-            match (is_descended, types.has_height(data)) {
-                (true, true) if !traversed.contains(&data) => {
-                    self.seed(symbol, vec![Size::Height], Need::Cost)
-                }
-                (true, _) => self.seed(symbol, counts, Need::Cost),
-                _ if is_closure => self.seed(symbol, counts, Need::Cost),
-                (false, false) if is_used_up => self.seed(symbol, counts, Need::Peak),
-                (false, false) => self.seed(symbol, counts, Need::Branch),
-                (false, true) => {}
-            }
+                whole.is_some_and(|it| self.replaced.contains(&it) && !matched[&it].is_descended);
+            let (sizes, need) = match types.spine(data) {
+                Some(_) if is_one_way => (vec![Size::Length], Need::Cost),
+                // What `map` makes of a list of subtrees is as long as that list, however many nodes they have.
+                Some(_) if is_descended && builds => ([counts, vec![Size::Length]].concat(), Need::Cost),
+                _ if is_one_way && types.has_height(data) => (vec![Size::Height], Need::Cost),
+                _ if is_descended || types.closures_in(Leaf::Data(data)).is_some() => (counts, Need::Cost),
+                _ if types.has_height(data) && types.data[data].group.len() == 1 => continue,
+                _ => (counts, if is_used_up { Need::Peak } else { Need::Branch }),
+            };
+            self.seed(symbol, sizes, need);
         }
-    }
-
-    /// The symbols in the closures that a path passes on as data, which may go on to visit them.
-    fn captured(&self, path: &Path) -> FxHashSet<ValueId> {
-        let passed = path.arguments(|_| true).chain(path.results.as_deref()).flatten().copied();
-        let closures: Vec<ValueId> =
-            passed.filter(|it| self.out.types.closures_in(self.out.leaf(*it)).is_some()).collect();
-        occurrences(self.out, &closures).into_keys().collect()
+        self.seeds.picks =
+            self.procedure.paths.iter().map(|path| descents.picks(self.out, index, path)).collect();
     }
 
     /// The elements with each constructor are counted if the constructor decides what is called.

@@ -96,7 +96,7 @@ impl Types<'_> {
             let recipe = self.recipe(size, id, index);
             let parts = recipe.parts.iter().map(|(leaf, inner)| {
                 let (path, leaf) = (path(constructor, *leaf), constructor.leaves[*leaf]);
-                match order.iter().position(|member| Leaf::Data(*member) == leaf) {
+                match order.iter().position(|member| Leaf::Data(*member) == leaf && inner == size) {
                     Some(position) => (path, Part::Subtree(position)),
                     None => (path, Part::Element(self.measure(inner, leaf))),
                 }

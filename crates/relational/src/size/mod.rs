@@ -23,12 +23,13 @@ pub(crate) enum Size {
     Value,
     /// An integer, or 0 if it is negative.
     Positive,
-    /// The length of a string.
+    /// The length of a string, or of a list that is recursive with its elements.
     Length,
     /// The number of nodes, which for a list is its length.
     Nodes,
     /// The number of nodes with this constructor. Without recursion it is 0 or 1, and is called a tag.
     Count(usize),
+    /// The most nodes with subtrees on one way down. The cells of a list of subtrees are not among them.
     Height,
     /// The sum, over all nodes, of a size of one field. Without recursion it is that size, or 0 if the field is absent.
     Total(Field, Rc<Size>),
@@ -106,14 +107,18 @@ impl Types<'_> {
         let weight = match size {
             Size::Nodes => self.is_node(data, constructor),
             Size::Count(counted) => *counted == constructor,
-            Size::Height => !parts.is_empty(),
+            Size::Height => !parts.is_empty() && data.kind != Kind::List,
+            Size::Length => {
+                parts.retain(|(leaf, _)| self.spine(id) == Some(*leaf));
+                !parts.is_empty()
+            }
             Size::Total(field, inner) | Size::Largest(field, inner) => {
                 if (field.data, field.constructor) == (id, constructor) {
                     parts.insert(0, (field.leaf, (**inner).clone()));
                 }
                 false
             }
-            Size::Value | Size::Positive | Size::Length => false,
+            Size::Value | Size::Positive => false,
         };
         Recipe { weight: weight.into(), combine: size.combine(), parts }
     }
@@ -134,10 +139,18 @@ impl Types<'_> {
         leaf.data().is_some_and(|data| self.data[data].group.len() > 1 && self.data[data].kind != Kind::List)
     }
 
-    /// Whether the type is recursive by itself, and some constructor has several subtrees.
+    /// Whether the type's values are trees: some constructor of its group has several subtrees.
     pub(crate) fn has_height(&self, data: DataId) -> bool {
+        let mut group = self.data[data].group.iter().map(|member| &self.data[*member]);
+        let forks = |data: &Data| (0..data.constructors.len()).any(|it| data.subtrees(it).count() > 1);
+        group.clone().any(forks)
+            && (group.len() == 1 || !group.any(|it| matches!(it.kind, Kind::Closures(_))))
+    }
+
+    /// The position of the tail among the leaves of a cell, if the type is a list that is recursive with its elements.
+    pub(crate) fn spine(&self, data: DataId) -> Option<usize> {
         let data = &self.data[data];
-        data.group.len() == 1 && (0..data.constructors.len()).any(|it| data.subtrees(it).count() > 1)
+        (data.kind == Kind::List && data.group.len() > 1).then(|| data.constructors[1].leaves.len() - 1)
     }
 
     /// The sizes of a value that bound a size of one of its fields: their total, the largest, or both.

@@ -65,6 +65,10 @@ T_split(n) -> (r, u)
      let rec f t = match t with Rose children -> fold (fun a child -> a + f child) 1 children",
     &["number of nodes in t"]
 )]
+#[case::one_child(
+    "type rose = Rose of rose list let rec f t = match t with Rose [] -> 0 | Rose (child :: _) -> f child",
+    &["height of t", "largest length of the contents of Rose in t"]
+)]
 #[case::total_length(
     "let f rows = map (fun row -> append row []) rows",
     &["length of rows", "total length of the elements of rows"]
