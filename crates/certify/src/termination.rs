@@ -1,23 +1,31 @@
 //! When a bound on a procedure's cost shows that it ends.
 
+use std::cmp::Ordering;
+use std::collections::HashSet;
+
 use dashu_ratio::RBig;
-use recurra_recurrence::{Definition, Expr, Step, System};
+use recurra_recurrence::{Binary, Definition, Expr, Sort, Step, System, Variable};
 
 /// For each function, whether it reaches a cycle of calls on which nothing need be paid.
 ///
 /// An endless run is an endless chain of nested calls. If every cycle pays, that chain has no finite cost.
 pub(crate) fn may_loop_for_free(system: &System) -> Vec<bool> {
-    let index = system.index();
+    let (index, constants) = (system.index(), integers(&system.constants));
     // The callers of each function, and whether the call may come before any positive charge.
     let mut callers = vec![Vec::new(); index.len()];
     let mut free_calls = vec![0; index.len()];
     for (caller, function) in system.functions.iter().enumerate() {
         let Definition::Procedure(procedure) = &function.definition else { continue };
+        let parameters = integers(&function.parameters);
         for clause in &procedure.clauses {
+            let locals = integers(&clause.locals);
+            let signed = |name: &str| [&constants, &parameters, &locals].iter().any(|it| it.contains(name));
             let mut free = true;
             for step in &clause.steps {
                 match step {
-                    Step::Charge { amount: Expr::Number(amount), .. } if *amount > RBig::ZERO => free = false,
+                    Step::Charge { amount, .. } if sign(amount, &signed) == Some(Ordering::Greater) => {
+                        free = false
+                    }
                     Step::Call { function, .. } => {
                         callers[index[&**function]].push((caller, free));
                         free_calls[caller] += usize::from(free);
@@ -43,4 +51,25 @@ pub(crate) fn may_loop_for_free(system: &System) -> Vec<bool> {
         }
     }
     loops
+}
+
+/// `Greater` if the form of an amount shows it to be positive, and `Equal` if only that it is not negative.
+fn sign(amount: &Expr, signed: &dyn Fn(&str) -> bool) -> Option<Ordering> {
+    let signs = |parts: &[Expr]| parts.iter().map(|part| sign(part, signed)).collect::<Option<Vec<_>>>();
+    match amount {
+        Expr::Number(value) => Some(value.cmp(&RBig::ZERO)).filter(|sign| sign.is_ge()),
+        Expr::Variable(name) if !signed(name) => Some(Ordering::Equal),
+        Expr::Binary(Binary::Monus, ..) | Expr::Log(..) | Expr::Root(..) => Some(Ordering::Equal),
+        Expr::Binary(Binary::FloorDiv | Binary::CeilDiv | Binary::Mod, left, right) => {
+            sign(left, signed).and(sign(right, signed)).and(Some(Ordering::Equal))
+        }
+        Expr::Sum(parts) | Expr::Max(parts) => signs(parts)?.into_iter().max(),
+        Expr::Product(parts) | Expr::Min(parts) => signs(parts)?.into_iter().min(),
+        _ => None,
+    }
+}
+
+/// The names of the variables that may be negative.
+fn integers(variables: &[Variable]) -> HashSet<&str> {
+    variables.iter().filter(|it| it.sort != Sort::Natural).map(|it| &*it.name).collect()
 }
