@@ -39,7 +39,7 @@ impl Table {
                 let mut root = UBig::ZERO;
                 for bit in (0..radicand.bit_len().div_ceil(*degree as usize)).rev() {
                     let larger = &root + (UBig::ONE << bit);
-                    self.spend(1 + (radicand.bit_len() as u64 / 512).pow(2)).then_some(())?;
+                    self.spend(1 + (radicand.bit_len() as u64 / 1024).pow(2)).then_some(())?;
                     if larger.pow(*degree as usize) <= radicand {
                         root = larger;
                     }
@@ -131,7 +131,8 @@ impl Table {
     /// A power of a number, unless it is too long.
     pub(crate) fn raise(&mut self, base: &RBig, exponent: usize) -> Option<RBig> {
         let length = bits(base).saturating_mul(exponent as u64);
-        (length <= MAX_BITS && self.spend(1 + (length / 128).pow(2))).then(|| base.pow(exponent.cast_signed()))
+        let fits = length <= MAX_BITS && self.spend(1 + (length / 1024).pow(2));
+        fits.then(|| base.pow(exponent.cast_signed()))
     }
 }
 

@@ -125,15 +125,23 @@ impl Lemma {
                 law(t, &[(x, w), (w, x), (y, z), (z, y)], &[(low, v), (v, &low.plus(d - 1))])
             }
             (Rule::PowerOfLog, [Power(c, exponent), Log(b, rounding, y)], [k]) if exponent == v => {
-                let (c, scale) = (c.as_constant().filter(|c| *c >= RBig::ONE)?, t.raise(&b.0, degree(k)?)?);
-                let power = t.falling(y, degree(k)?, 0);
-                let scaled =
-                    |poly: &Poly, when| if *rounding == when { poly.times(&scale) } else { poly.clone() };
-                // y <= b^v <= b y when rounding up, and y / b <= b^v <= y when rounding down.
-                let above =
-                    if c >= scale { law(t, &[(zero, y)], &[(&power, &scaled(u, Down))]) } else { Id::TRUE };
-                let below =
-                    if c <= scale { law(t, &[(one, y)], &[(u, &scaled(&power, Up))]) } else { Id::TRUE };
+                let (c, k) = (c.as_constant().filter(|c| *c >= RBig::ONE)?, degree(k)?);
+                let scale = t.raise(&b.0, k)?;
+                // Rounding down, b^v <= y < b^(v + 1). Rounding up, b^(v - 1) < y <= b^v. A whole power is 1 away.
+                let room = i8::from(b.0.is_int());
+                let [at, after, before] = [0, room, -room].map(|by| t.falling(&y.plus(by), k, 0));
+                let (above, below) = match rounding {
+                    Down => (
+                        law(t, &[(zero, y)], &[(&after, &u.times(&scale))]),
+                        law(t, &[(one, y)], &[(u, &at)]),
+                    ),
+                    Up => (
+                        law(t, &[(zero, y)], &[(&at, u)]),
+                        law(t, &[(one, &y.plus(-room))], &[(u, &before.times(&scale))]),
+                    ),
+                };
+                let (above, below) =
+                    (if c >= scale { above } else { Id::TRUE }, if c <= scale { below } else { Id::TRUE });
                 t.all(&[above, below])
             }
             // If x >= s, then u >= b^s times the sum for j up to k of C(x - s, j) (b - 1)^j.
@@ -165,9 +173,12 @@ impl Lemma {
             (Rule::Divisor, [Quotient(x, b)], [k]) if **k >= RBig::ONE => {
                 law(t, &[(zero, x), (&Poly::constant((*k).clone()), b)], &[(&u.times(k), x)])
             }
+            // If a >= 1 and b >= 1, then paths(a, b) = paths(a - 1, b) + paths(a, b - 1).
             (Rule::Pascal, [Paths(a, b), Paths(c, d), Paths(e, f)], []) => {
-                (c.plus(1) == *a && d == b && e == a && f.plus(1) == *b).then_some(())?;
-                law(t, &[(one, a), (one, b)], &[(u, &(v + w)), (&(v + w), u)])
+                let (c, f) = (&c.plus(1), &f.plus(1));
+                let sides =
+                    [(c, a), (a, c), (d, b), (b, d), (e, a), (a, e), (f, b), (b, f), (one, a), (one, b)];
+                law(t, &sides, &[(u, &(v + w)), (&(v + w), u)])
             }
             _ => return None,
         })

@@ -29,6 +29,7 @@ mod proof;
 mod sums;
 mod table;
 mod termination;
+mod values;
 
 use recurra_ir::{Document, IrError};
 use recurra_recurrence::{Definition, System};
@@ -38,18 +39,19 @@ use serde::{Deserialize, Serialize};
 pub use claim::{Claim, Statement, VALUE};
 pub use proof::Proof;
 
-use kernel::{Context, Event, Table};
+use kernel::{Context, Event, Table, Values};
 
 /// The parts that a proof is made of, and the generator of obligations, for those who search for proofs.
 pub mod kernel {
     pub use crate::claim::with_call;
     pub use crate::context::Context;
     pub use crate::lemmas::{Lemma, Rule, log_step};
-    pub use crate::obligations::{Event, Need, Path, implication, obligations};
+    pub use crate::obligations::{Event, Need, Path, first_values, implication, obligations};
     pub use crate::poly::{Monomial, Poly, Ratio};
     pub use crate::proof::{Inference, Product};
     pub use crate::sums::{unreadable, without_sums};
     pub use crate::table::{Id, Node, Table};
+    pub use crate::values::Values;
 }
 
 /// The work allowed for any certificate, in operations on one word of a coefficient.
@@ -103,10 +105,11 @@ pub fn check(certificate: &Certificate) -> Result<Vec<Theorem>, Refusal> {
     let mut context = Context::new(&system);
     certificate.claims.iter().for_each(|claim| context.assume(claim));
     let (index, loops) = (system.index(), termination::may_loop_for_free(&system));
-    let (mut theorems, mut work) = (Vec::new(), BASE_WORK);
+    let (mut theorems, mut work, mut values) = (Vec::new(), BASE_WORK, Values::new(&system));
     for (at, (claim, proof)) in certificate.claims.iter().zip(&certificate.proofs).enumerate() {
         let mut table = Table::new(work + WORK_PER_STEP * (1 + proof.steps.len() as u64));
-        let outcome = replay(&mut table, &context, claim, proof);
+        let outcome = replay(&mut table, &context, claim, proof)
+            .and_then(|()| kernel::first_values(&mut table, &context, claim, &mut values, proof.evaluated));
         table.fault().map_or(outcome, |fault| Err(fault.into())).map_err(|message| Refusal {
             claim: Some(at),
             place: format!("claim {at}, about `{}`", claim.function),
@@ -173,7 +176,7 @@ fn replay<'a>(
         table.append(node.clone());
     }
     let mut steps = proof.steps.iter();
-    for path in kernel::obligations(table, context, claim) {
+    for path in kernel::obligations(table, context, claim, proof.evaluated) {
         let mut known = proof::Known::default();
         for event in path.events {
             match event {

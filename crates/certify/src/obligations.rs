@@ -4,12 +4,15 @@
 //! about a callee may be assumed of a call, whose value or cost is an atom of which nothing else is known.
 
 use recurra_ir::{Comparison, Span};
-use recurra_recurrence::{Bound, Clause, Condition, Definition, Equation, Exit, Function, Step, Variable};
+use recurra_recurrence::{
+    Bound, Clause, Condition, Definition, Equation, Exit, Function, Sort, Step, Variable,
+};
 
 use crate::context::Context;
 use crate::lower::{Scope, Source};
 use crate::poly::Poly;
 use crate::table::{Id, Node, Table};
+use crate::values::Values;
 use crate::{Claim, Statement, VALUE};
 
 /// One way through a function: what is learnt and what must be shown along it, in order.
@@ -51,7 +54,14 @@ pub enum Need {
 }
 
 /// The paths whose obligations together show the claim, unless the table has a fault afterwards.
-pub fn obligations<'a>(table: &mut Table, context: &Context<'a>, claim: &'a Claim) -> Vec<Path> {
+///
+/// They leave out the first `evaluated` arguments, which [`first_values`] checks.
+pub fn obligations<'a>(
+    table: &mut Table,
+    context: &Context<'a>,
+    claim: &'a Claim,
+    evaluated: u32,
+) -> Vec<Path> {
     let Some(function) = context.function(&claim.function) else {
         return table.refuse("the system has no such function", Vec::new());
     };
@@ -59,11 +69,14 @@ pub fn obligations<'a>(table: &mut Table, context: &Context<'a>, claim: &'a Clai
     let parameters = generator.declare(&function.parameters);
     let scope = Scope::default().with(&function.parameters, &parameters);
     let start = std::mem::take(&mut generator.events);
-    let own = Subject { function, statement: &claim.statement, scope, start };
+    let mut own = Subject { function, statement: &claim.statement, scope, start };
     match (&function.definition, own.statement) {
         (Definition::Equations(equations), Statement::Relation(_) | Statement::Defined { .. })
         | (Definition::Equations(equations), Statement::Bound { potential: None, .. }) => {
             generator.entry(&own);
+            if let ([size], 1..) = (&parameters[..], evaluated) {
+                own.start.push(Event::Assume(generator.table.at_most(&Poly::constant(evaluated), size)));
+            }
             generator.equations(&own, equations);
         }
         (
@@ -82,6 +95,36 @@ pub fn obligations<'a>(table: &mut Table, context: &Context<'a>, claim: &'a Clai
         _ => generator.table.refuse("the claim does not fit the kind of function", ()),
     }
     generator.paths
+}
+
+/// Checks a bound on equations of one natural at each argument below `count` where they are claimed to be defined.
+pub fn first_values<'a>(
+    table: &mut Table,
+    context: &Context<'a>,
+    claim: &'a Claim,
+    values: &mut Values,
+    count: u32,
+) -> Result<(), String> {
+    let parameters = match (context.function(&claim.function), &claim.statement) {
+        _ if count == 0 => return Ok(()),
+        (
+            Some(Function { parameters, definition: Definition::Equations(_), .. }),
+            Statement::Bound { .. },
+        ) if matches!(parameters[..], [Variable { sort: Sort::Natural, .. }]) => parameters,
+        _ => return Err("only a bound on equations of one natural is checked by evaluation".into()),
+    };
+    let mut generator = Generator::new(table, context);
+    for argument in 0..count {
+        let scope = Scope::default().with(parameters, &[Poly::constant(argument)]);
+        let holds = generator.definedness(&claim.function, &scope).0 == Id::FALSE
+            || values.at(generator.table, &claim.function, argument).is_some_and(|value| {
+                generator.statement(&claim.statement, &scope, &Poly::constant(value), None) == Id::TRUE
+            });
+        if !(holds && generator.table.spend(1)) {
+            return Err(format!("evaluation does not confirm it at {argument}"));
+        }
+    }
+    Ok(())
 }
 
 /// The path that shows `goal` from `given`, for all values of the variables.

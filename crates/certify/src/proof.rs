@@ -17,6 +17,9 @@ pub struct Proof {
     pub nodes: Vec<Node>,
     /// The refutations of the claim's obligations, one after another.
     pub steps: Vec<Inference>,
+    /// For a bound on equations of one natural: the arguments below this are evaluated, and the steps cover the rest.
+    #[serde(default)]
+    pub evaluated: u32,
 }
 
 /// One step of a refutation.

@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod budgets;
 mod equations;
 mod procedures;
 mod prover;
@@ -21,11 +22,11 @@ mod solution;
 
 use std::collections::BTreeMap;
 
-use recurra_certify::{Certificate, Claim, Statement, Theorem, check, kernel};
-use recurra_ir::Comparison;
-use recurra_recurrence::{Bound, Condition, Definition, Equation, Expr, Function, System, Variable};
+use recurra_certify::{Certificate, Statement, Theorem, check, kernel};
+use recurra_recurrence::{Condition, Definition, Function, System};
 use rustc_hash::FxHashSet;
 
+pub use budgets::within;
 use prover::{ClaimId, Prover};
 pub use solution::{Answer, Obstacle, Options, Proved, Solution};
 
@@ -60,29 +61,6 @@ pub fn solve(system: &System, roots: &[&str], options: &Options) -> Solution {
     let mut certificate = Certificate::new(system, claims);
     let theorems = accepted(&mut certificate);
     Solution { functions: answers(&certificate.system, outcomes, &theorems, &in_use), certificate, work }
-}
-
-/// Whether the checker accepts that `bound` is at most `budget` wherever it applies. Both are over `variables`.
-pub fn within(bound: &Bound, budget: &Expr, variables: &[Variable]) -> bool {
-    // The claim is a relation of a function that is 0 everywhere, and does not mention its value.
-    let definition =
-        Definition::Equations(vec![Equation { guard: Condition::TRUE, value: Expr::int(0), span: None }]);
-    let function = Function { name: "budget".into(), span: None, parameters: variables.to_vec(), definition };
-    let relation = bound.pieces.iter().rev().fold(Condition::TRUE, |later, piece| {
-        let below = Condition::Compare(piece.value.clone(), Comparison::Le, budget.clone());
-        let passed = piece.guard.negated();
-        Condition::All(vec![
-            Condition::Any(vec![passed, below]),
-            Condition::Any(vec![piece.guard.clone(), later]),
-        ])
-    });
-    let claims =
-        [Statement::Defined { domain: Condition::TRUE, rank: Vec::new() }, Statement::Relation(relation)]
-            .map(|statement| Claim { function: function.name.clone(), statement });
-    let system = System { constants: Vec::new(), functions: vec![function] };
-    let mut prover = Prover::new(&system, Options::DEFAULT_WORK);
-    prover.establish(claims.into()).is_ok()
-        && check(&Certificate::new(system.clone(), prover.into_claims().map(|it| (it.0, it.1)))).is_ok()
 }
 
 /// The functions that the roots reach. One that the checker cannot read becomes unknown, and all do if the system

@@ -1,8 +1,8 @@
 //! The bases that are tried for a bound, from slow growth to fast.
 
-use recurra_recurrence::{Binary, Expr};
+use recurra_recurrence::Expr;
 
-use super::group::{Group, Member, contains, distinct};
+use super::group::{Group, Member, distinct};
 use super::order::Order;
 use super::scales::{Scale, Scales};
 use super::toll::Toll;
@@ -19,17 +19,15 @@ pub(super) type Basis = Vec<Vec<Term>>;
 pub(super) struct Term {
     pub expr: Expr,
     pub order: Order,
-    /// The product of sizes in it.
-    pub monomial: Expr,
 }
 
 /// Factors to multiply monomials by, each with the highest degree of those.
 type Factors = Vec<(Expr, u32)>;
 
-/// The bases for a group, in the order in which to try them.
-pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item = Basis> + 'a {
+/// The bases for a group, each with its fastest growth, in the order in which to try them.
+pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item = (Order, Basis)> + 'a {
     let (scales, tolls) = (Scales::of(group, subtracts), Toll::of(group));
-    let several = group.members.iter().any(|member| member.function.parameters.len() > 1);
+    let several = group.members.iter().any(|member| member.sizes().len() > 1);
     let recursive = group.has(&|expr| group.called(expr).is_some());
     let toll_degree = tolls[0].degree;
     let degree = toll_degree.max(scales.least.degree().ceil() as u32)
@@ -49,8 +47,28 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
         [toll.factors.clone(), scales.minor.iter().flat_map(|scale| scale[at].clone()).collect()].concat()
     };
     add(&|at, toll| [up_to(&minor(at, toll), degree), Vec::new()]);
+    if several && tolls[0].factors.len() > 1 {
+        add(&|at, toll| [up_to(&toll.widened(&group.members[at]), degree), Vec::new()]);
+    }
     for logs in distinct(&scales.logs) {
-        add(&|at, toll| [up_to(&products(&logs[at], &toll.factors), degree), up_to(&toll.factors, degree)]);
+        let stairs = |at: usize| scales.stairs.iter().flat_map(move |scale| up_to(&scale[at], 0));
+        add(&|at, toll| {
+            let lower = minor(at, toll);
+            [
+                up_to(&products(&logs[at], &lower), degree),
+                up_to(&lower, degree).into_iter().chain(stairs(at)).collect(),
+            ]
+        });
+        // A toll's logarithms may have to give way to those that step with the calls.
+        if tolls[0].logs > 0 {
+            add(&|at, toll| {
+                let powers = (0..=toll.logs).scan(vec![Expr::int(1)], |power, _| {
+                    *power = products(power, &logs[at]);
+                    Some(power.clone())
+                });
+                [up_to(&powers.flatten().collect::<Vec<_>>(), degree), up_to(&[Expr::int(1)], degree)]
+            });
+        }
     }
     let has_sum = group.members.iter().any(Member::is_sum);
     let lower = toll_degree + if subtracts { 2 } else { u32::from(has_sum) };
@@ -70,14 +88,14 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
     for (choice, factors) in choices.iter().enumerate() {
         for (member, [leads, _]) in group.members.iter().zip(factors) {
             for (factor, most) in leads {
-                let order = Order::of(factor, &member.function.parameters);
+                let order = Order::of(factor, &member.varying);
                 tops.extend(
                     (0..=*most).map(|degree| (order.times(Order::new(0.0, degree.into(), 0.0)), choice)),
                 );
             }
         }
     }
-    tops.retain(|(top, _)| *top >= scales.least);
+    tops.retain(|(top, _)| *top >= scales.least || *top == Order::PATHS);
     tops.sort();
     tops.dedup();
     let bases = tops.into_iter().filter_map(move |(top, choice)| {
@@ -85,17 +103,23 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
         members
             .map(|((member, factors), toll)| terms(member, &factors.concat(), toll, top))
             .collect::<Option<Basis>>()
+            .map(|basis| (top, basis))
     });
     let mut seen: Vec<Basis> = Vec::new();
-    bases.filter(move |basis| !seen.contains(basis) && (seen.push(basis.clone()), true).1).take(MAX_BASES)
+    let is_new = move |(_, basis): &(Order, Basis)| {
+        let is_new = !seen.contains(basis);
+        seen.push(basis.clone());
+        is_new
+    };
+    bases.filter(is_new).take(MAX_BASES)
 }
 
 /// The terms of one member up to an order, unless there are too many.
 fn terms(member: &Member, factors: &Factors, toll: &Toll, top: Order) -> Option<Vec<Term>> {
-    let (sizes, mut terms) = (member.parameters(), Vec::new());
-    let residues = residues(member).into_iter().map(|residue| (residue, 0));
+    let (sizes, mut terms) = (member.sizes(), Vec::new());
+    let residues = member.residues().into_iter().map(|residue| (residue, 0));
     for (factor, most) in residues.chain(factors.iter().cloned()) {
-        let mut order = Order::of(&factor, &member.function.parameters);
+        let mut order = Order::of(&factor, &member.varying);
         // The monomials of the degree at hand, each with the first size that may still multiply it.
         let mut monomials = vec![(Expr::int(1), 0)];
         for _ in 0..=most {
@@ -105,7 +129,7 @@ fn terms(member: &Member, factors: &Factors, toll: &Toll, top: Order) -> Option<
             {
                 let expr = Expr::Product(vec![constant.clone(), monomial.clone(), factor.clone()]).tidy();
                 if order <= top && terms.iter().all(|term: &Term| term.expr != expr) {
-                    terms.push(Term { expr, order, monomial: monomial.clone() });
+                    terms.push(Term { expr, order });
                 }
             }
             order = order.times(Order::new(0.0, 1.0, 0.0));
@@ -121,20 +145,4 @@ fn terms(member: &Member, factors: &Factors, toll: &Toll, top: Order) -> Option<
     }
     terms.sort_by_key(|term| std::cmp::Reverse(term.order));
     Some(terms)
-}
-
-/// The remainders that the guards test.
-fn residues(member: &Member) -> Vec<Expr> {
-    let mut found = Vec::new();
-    for side in member.comparisons().into_iter().flat_map(|(left, _, right)| [left, right]) {
-        side.walk(&mut |part| match part {
-            Expr::Binary(Binary::FloorDiv | Binary::Mod, dividend, divisor)
-                if !contains(divisor, &|it| matches!(it, Expr::Variable(_))) =>
-            {
-                found.push(Expr::binary(Binary::Mod, (**dividend).clone(), (**divisor).clone()));
-            }
-            _ => {}
-        });
-    }
-    distinct(found)
 }

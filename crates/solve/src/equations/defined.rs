@@ -74,7 +74,7 @@ pub(super) fn axes(group: &Group) -> Vec<Axis> {
     let alike = |measure: &Expr| {
         measures.iter().map(|own| own.iter().find(|it| *it == measure).unwrap_or(&own[0]).clone()).collect()
     };
-    let sums = group.members.iter().map(|member| Expr::Sum(member.parameters()).tidy()).collect();
+    let sums = group.members.iter().map(|member| Expr::Sum(member.sizes()).tidy()).collect();
     let mut all = vec![Vec::new()];
     for own in &measures {
         let longer = own.iter().flat_map(|measure| {
@@ -119,6 +119,14 @@ fn narrow(group: &Group, condition: &Condition, oracle: &mut Oracle) -> Option<(
         };
         let domains: Vec<Condition> = group.members.iter().enumerate().map(domain).collect();
         let (at, point, has_case) = match sample(group, &domains, oracle) {
+            // A domain that holds base cases only would hide that the recursion goes wrong.
+            Ok(edges)
+                if edges.is_empty()
+                    && domains[0] != Condition::TRUE
+                    && group.has(&|it| group.called(it).is_some()) =>
+            {
+                return None;
+            }
             Ok(edges) => return Some((domains, edges)),
             Err(wrong) => wrong,
         };
@@ -148,7 +156,7 @@ fn sample(
         let points = member.points.iter().cloned().chain(member.large_points(24.0));
         for point in points.filter(|point| member.holds(&domains[at], point)) {
             let mut wrong = false;
-            let value = group.step_with(at, &point, &mut |call, arguments| {
+            let value = group.step_with(member.function, &point, &mut |call, arguments| {
                 let own = group.called(call);
                 let (function, domain) = match (own, group.callee(call)) {
                     (Some(callee), _) => (group.members[callee].function, Some(&domains[callee])),

@@ -1,32 +1,19 @@
-//! From a basis to bounds: which pieces they have, their coefficients, and whether they are exact.
+//! From a basis to bounds: the template, its objectives, and whether what it gives is exact.
 
 use std::collections::BTreeMap;
 
 use recurra_certify::{Claim, Statement};
-use recurra_ir::Comparison;
-use recurra_recurrence::{Binary, Bound, Condition, Definition, Expr, Fold, Function, Piece};
+use recurra_recurrence::{Bound, Expr, Function, Piece};
 
 use super::bases::{Basis, Term};
-use super::group::{Group, Member, distinct, is_formula};
+use super::group::{Group, Member, is_formula};
 use super::order::Order;
+use super::pieces::Layout;
 use super::probe::{Value, agree, bound_at};
 use crate::prover::{ClaimId, Failure, Prover, Template};
 
-/// How much larger a bound may be for having fewer pieces.
-const PRICE_OF_ONE_PIECE: f64 = 1.02;
-/// How much smaller a bound must be somewhere to be worth a `min` or a `max`.
-const WORTH_A_CHOICE: f64 = 1.2;
-
-/// How the arguments are divided among pieces.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Layout {
-    /// One formula.
-    Whole,
-    /// The base cases, and one formula for the rest.
-    Bases,
-    /// As that, with a formula for each recursive case, or for each order of two parameters.
-    Cases,
-}
+/// The weight of the largest term in an objective.
+const FULL_WEIGHT: f64 = 1e5;
 
 /// A search for the bounds of a group.
 pub(super) struct Fitter<'a, 'p, 's> {
@@ -36,212 +23,129 @@ pub(super) struct Fitter<'a, 'p, 's> {
     pub exact: bool,
     /// The members with each `min` replaced by one of its operands.
     pub variants: Vec<Function>,
+    /// Bounds found before. Those that start later may hardly exceed them at the first values.
+    pub ceiling: Option<Vec<Bound>>,
 }
 
-impl Fitter<'_, '_, '_> {
-    /// Establishes the tidiest bounds that the basis allows.
-    pub fn bounds(&mut self, basis: &Basis) -> Result<Vec<ClaimId>, Failure> {
-        let has_paths = |term: &Term| matches!(&term.expr, Expr::Binary(Binary::FloorDiv, top, _) if matches!(**top, Expr::Factorial(_)));
-        let first = if basis[0].iter().any(has_paths) { Layout::Whole } else { Layout::Bases };
-        let found = self.fit(basis, first, self.exact).or_else(|failure| {
-            let divisible = self.group.members.iter().any(|member| !self.divisions(member).is_empty());
-            if divisible { self.fit(basis, Layout::Cases, self.exact) } else { Err(failure) }
-        })?;
-        let mut candidates = vec![self.without_spare_pieces(&found), found];
-        if !self.is_exact(&candidates[0]) {
-            if candidates[0].iter().any(|bound| bound.pieces.len() > 1) && !self.exact {
-                let whole = self.fit(basis, Layout::Whole, false).ok();
-                candidates.splice(
-                    ..0,
-                    whole
-                        .filter(|whole| self.excess(whole, &candidates[0]) <= PRICE_OF_ONE_PIECE)
-                        .into_iter()
-                        .collect::<Vec<_>>(),
-                );
-            }
-            let finer = self
-                .with_roundings(basis, &candidates[0])
-                .or_else(|| self.with_choices(basis, &candidates[0]));
-            candidates.splice(..0, finer);
-        }
+/// The form of a template, apart from its basis.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Plan {
+    pub layout: Layout,
+    pub start: Start,
+}
+
+/// Where the induction starts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Start {
+    AtZero,
+    /// After the first values, which are checked by evaluation.
+    AfterValues,
+    /// At this argument, whatever comes before. That proves nothing, but soon tells whether a basis grows enough.
+    Far(u32),
+}
+
+/// Bounds that fit a template, and are not yet proved.
+#[derive(Clone, PartialEq)]
+pub(super) struct Draft {
+    pub bounds: Vec<Bound>,
+    pub plan: Plan,
+    /// Whether they solve the equations at the sample points.
+    pub exact: bool,
+}
+
+impl Plan {
+    pub const PLAIN: Plan = Plan { layout: Layout::Bases, start: Start::AtZero };
+}
+
+impl<'a, 'p, 's> Fitter<'a, 'p, 's> {
+    pub fn new(prover: &'p mut Prover<'s>, group: &'a Group<'a>) -> Self {
+        Fitter { prover, group, exact: false, variants: Vec::new(), ceiling: None }
+    }
+
+    /// Bounds that were not found by fitting.
+    pub fn draft(&self, bounds: Vec<Bound>) -> Draft {
+        Draft { exact: self.is_exact(&bounds), bounds, plan: Plan::PLAIN }
+    }
+
+    /// Establishes the bounds, as exact if they are, and with as few pieces as can be proved.
+    pub fn establish(&mut self, draft: &Draft) -> Result<Vec<ClaimId>, Failure> {
+        let (fewer, evaluated) = (self.without_spare_pieces(&draft.bounds), self.evaluated(draft.plan));
+        let mut attempts =
+            vec![(&fewer, true), (&draft.bounds, true), (&fewer, false), (&draft.bounds, false)];
+        attempts.retain(|(_, exact)| draft.exact || !exact);
+        attempts.dedup();
         let mut outcome = Err(Failure::default());
-        for bounds in distinct(candidates) {
-            outcome = outcome.or_else(|_| self.establish(&bounds));
+        for (bounds, exact) in attempts {
+            let claims = self.claims(bounds, exact);
+            outcome = outcome
+                .or_else(|_| self.prover.with_share(6, |it| it.establish_evaluating(claims, &evaluated)));
         }
         outcome
     }
 
-    /// Establishes the bounds, as exact if they are.
-    pub fn establish(&mut self, bounds: &[Bound]) -> Result<Vec<ClaimId>, Failure> {
-        let exact =
-            if self.is_exact(bounds) { self.prover.establish(self.claims(bounds, true)).ok() } else { None };
-        exact.map_or_else(|| self.prover.establish(self.claims(bounds, false)), Ok)
-    }
-
-    /// The least bounds in a basis, not yet proved.
-    fn fit(&mut self, basis: &Basis, layout: Layout, exact: bool) -> Result<Vec<Bound>, Failure> {
+    /// The least bounds in a basis.
+    pub fn fit(&mut self, basis: &Basis, plan: Plan) -> Result<Draft, Failure> {
         let mut template = Template::default();
-        let mut levels: BTreeMap<(bool, Order), Vec<Expr>> = BTreeMap::new();
+        let mut levels: BTreeMap<(bool, Order), Vec<(Expr, f64)>> = BTreeMap::new();
         let mut bounds = Vec::new();
-        for (member, terms) in self.group.members.iter().zip(basis) {
-            let mut pieces = self.pieces(member, layout);
-            for (piece, recursive) in pieces.iter_mut().rev().filter(|(piece, _)| !is_formula(&piece.value)) {
-                let with_unknown = |term: &Term| {
-                    let unknown = template.unknown(true);
-                    levels
-                        .entry((*recursive, term.order))
-                        .or_default()
-                        .push(unknown.clone() * weight(member, term));
-                    unknown * term.expr.clone()
-                };
-                piece.value = Expr::Sum(terms.iter().map(with_unknown).collect());
+        for (place, (member, terms)) in self.group.members.iter().zip(basis).enumerate() {
+            let (mut pieces, recursive): (Vec<Piece>, Vec<bool>) =
+                self.pieces(member, plan.layout).into_iter().unzip();
+            for at in (0..pieces.len()).rev() {
+                if is_formula(&pieces[at].value) {
+                    continue;
+                }
+                let applies =
+                    |point: &[f64]| pieces.iter().position(|it| member.holds(&it.guard, point)) == Some(at);
+                let unknowns: Vec<Expr> = terms.iter().map(|_| template.unknown(true)).collect();
+                for (unknown, (order, weight)) in unknowns.iter().zip(weights(member, terms, &applies)) {
+                    levels.entry((recursive[at], order)).or_default().push((unknown.clone(), weight));
+                }
+                let values =
+                    (plan.start == Start::AfterValues).then(|| member.first_values(self.prover)).flatten();
+                for &(size, value) in values.into_iter().flatten().filter(|it| applies(&[it.0])) {
+                    let factors: Vec<f64> =
+                        terms.iter().map(|term| member.value(&term.expr, &[size])).collect();
+                    template.require(&factors, value);
+                    if let Some(ceiling) = &self.ceiling {
+                        let most =
+                            2.0 + 1.5 * bound_at(&ceiling[place], &member.function.parameters, &[size]);
+                        template.require(&factors.iter().map(|factor| -factor).collect::<Vec<_>>(), -most);
+                    }
+                }
+                if let (Start::Far(start), [_]) = (plan.start, &member.function.parameters[..]) {
+                    for size in [1, 2, 16].map(|times| f64::from(times * start)) {
+                        let factors: Vec<f64> =
+                            terms.iter().map(|term| member.value(&term.expr, &[size])).collect();
+                        if applies(&[size]) && factors.iter().all(|factor| factor.abs() < 1e30) {
+                            template.require(&factors, 0.0);
+                        }
+                    }
+                }
+                let products =
+                    unknowns.into_iter().zip(terms).map(|(unknown, term)| unknown * term.expr.clone());
+                pieces[at].value = Expr::Sum(products.collect());
             }
-            bounds.push(Bound { pieces: pieces.into_iter().map(|(piece, _)| piece).collect() });
+            bounds.push(Bound { pieces });
         }
-        template.claims = self.claims(&bounds, exact);
-        template.objectives = levels.into_values().rev().map(Expr::Sum).collect();
-        template.variants = self.variants.clone();
+        template.claims = self.claims(&bounds, self.exact);
+        template.objectives = levels.into_values().rev().map(objective).collect();
+        (template.variants, template.evaluated) = (self.variants.clone(), self.evaluated(plan));
+        template.rough = matches!(plan.start, Start::Far(_));
         self.group.pay(self.prover);
-        let fit = self.prover.with_share(3, |prover| prover.fit(&template))?;
-        bounds
-            .iter_mut()
-            .flat_map(|bound| &mut bound.pieces)
-            .for_each(|piece| piece.value = fit.apply(&piece.value).tidy());
-        Ok(bounds)
-    }
-
-    /// The pieces of a member, and whether each holds recursive cases. A value that is no formula is to be found.
-    pub fn pieces(&mut self, member: &Member, layout: Layout) -> Vec<(Piece, bool)> {
-        let (mut pieces, mut passed) = (Vec::new(), Vec::new());
-        let (variables, domain) = (&member.function.parameters, &member.domain);
-        let cases = member.cases.iter().take_while(|case| case.guard.operands().into_iter().all(is_formula));
-        for case in cases.filter(|_| layout != Layout::Whole || member.is_sum()) {
-            let guard = Condition::All([&passed[..], std::slice::from_ref(&case.guard)].concat()).tidy();
-            if self.group.recurs(&case.value) {
-                passed.push(case.guard.negated());
-            } else if *domain == Condition::TRUE || self.prover.implies(variables, &guard, domain) {
-                pieces.push((Piece { guard, value: case.value.tidy() }, false));
-            } else {
-                pieces.push((
-                    Piece {
-                        guard: Condition::All(vec![guard, domain.clone()]).tidy(),
-                        value: case.value.tidy(),
-                    },
-                    false,
-                ));
-            }
+        let fit = self.prover.with_share(12, |prover| prover.fit(&template));
+        let fit = fit?;
+        if template.rough {
+            return Ok(Draft { bounds: Vec::new(), plan, exact: false });
         }
-        let divisions = if layout == Layout::Cases { self.divisions(member) } else { Vec::new() };
-        for guard in divisions.into_iter().chain([Condition::TRUE]) {
-            if pieces.last().is_none_or(|(piece, _)| piece.guard != *domain) {
-                pieces.push((
-                    Piece {
-                        guard: Condition::All(vec![guard, domain.clone()]).tidy(),
-                        value: Expr::Infinity,
-                    },
-                    true,
-                ));
+        let [rounded, unrounded] = [Some(fit.clone()), fit.unrounded()].map(|fit| {
+            let (fit, mut bounds) = (fit?, bounds.clone());
+            for piece in bounds.iter_mut().flat_map(|bound| &mut bound.pieces) {
+                piece.value = fit.apply(&piece.value).tidy();
             }
-        }
-        pieces
-    }
-
-    /// The guards that divide the recursive cases of a member further.
-    fn divisions(&self, member: &Member) -> Vec<Condition> {
-        let recursive = member.cases.iter().filter(|case| self.group.recurs(&case.value));
-        let mut guards: Vec<Condition> = recursive.map(|case| case.guard.clone()).collect();
-        guards.pop();
-        guards.retain(|guard| guard.operands().into_iter().all(is_formula));
-        let swaps = |expr: &Expr| matches!(expr, Expr::Call(_, arguments, _) if self.group.called(expr).is_some() && arguments.first() == member.parameters().get(1));
-        if let ([first, second], true) =
-            (&member.parameters()[..], guards.is_empty() && self.group.has(&swaps))
-        {
-            guards.push(Condition::Compare(first.clone(), Comparison::Lt, second.clone()));
-        }
-        if guards.len() > 3 { Vec::new() } else { guards }
-    }
-
-    /// The bounds without the pieces that the later ones agree with.
-    pub fn without_spare_pieces(&self, bounds: &[Bound]) -> Vec<Bound> {
-        let trim = |(member, bound): (&Member, &Bound)| {
-            let (mut kept, variables) = (bound.clone(), &member.function.parameters);
-            let points = [member.points.clone(), member.large_points(20.0)].concat();
-            for at in (0..bound.pieces.len() - 1).rev() {
-                let mut fewer = kept.clone();
-                let guard = fewer.pieces.remove(at).guard;
-                let mut inside = points.iter().filter(|point| member.holds(&guard, point));
-                if inside
-                    .all(|point| agree(bound_at(&kept, variables, point), bound_at(&fewer, variables, point)))
-                {
-                    kept = fewer;
-                }
-            }
-            kept
-        };
-        self.group.members.iter().zip(bounds).map(trim).collect()
-    }
-
-    /// Exact bounds with floors and ceilings, where a linear one has a fraction for a coefficient.
-    fn with_roundings(&mut self, basis: &Basis, found: &[Bound]) -> Option<Vec<Bound>> {
-        let linear = Order::new(0.0, 1.0, 0.0);
-        let terms = found.iter().flat_map(|bound| &bound.pieces).flat_map(|piece| piece.value.terms());
-        let divisor = terms
-            .filter(|(_, term)| matches!(term, Expr::Variable(_)))
-            .map(|(value, _)| value.denominator().clone())
-            .max()?;
-        let divisor = u8::try_from(divisor).ok().filter(|divisor| {
-            (2..=4).contains(divisor) && basis.iter().flatten().all(|term| term.order <= linear)
-        })?;
-        let rounded = |term: &Term| {
-            let part = |shift: u8| match shift {
-                _ if shift + 1 == divisor => {
-                    Expr::binary(Binary::CeilDiv, term.expr.clone(), Expr::int(divisor))
-                }
-                _ => Expr::binary(
-                    Binary::FloorDiv,
-                    (term.expr.clone() + Expr::int(shift)).tidy(),
-                    Expr::int(divisor),
-                ),
-            };
-            let is_size = term.order == linear && matches!(term.expr, Expr::Variable(_));
-            if is_size {
-                (0..divisor).map(|shift| Term { expr: part(shift), ..term.clone() }).collect()
-            } else {
-                vec![term.clone()]
-            }
-        };
-        let basis = basis.iter().map(|terms| terms.iter().flat_map(rounded).collect()).collect();
-        let bounds = self.fit(&basis, Layout::Bases, false).ok()?;
-        Some(self.without_spare_pieces(&bounds)).filter(|bounds| self.is_exact(bounds))
-    }
-
-    /// Bounds with the lesser or the greater of two sizes, where that is worth it.
-    fn with_choices(&mut self, basis: &Basis, found: &[Bound]) -> Option<Vec<Bound>> {
-        let linear = Order::new(0.0, 1.0, 0.0);
-        let ([member], [terms]) = (&self.group.members[..], &basis[..]) else { return None };
-        let sizes = member.parameters();
-        ((2..=3).contains(&sizes.len()) && terms.first()?.order == linear && !member.is_sum())
-            .then_some(())?;
-        let pairs = || {
-            (0..sizes.len()).flat_map(|at| {
-                sizes[..at].iter().map(move |first| vec![first.clone(), member.parameters()[at].clone()])
-            })
-        };
-        let mut best: Option<Vec<Bound>> = None;
-        for choice in [Expr::Min, Expr::Max] {
-            let choices =
-                pairs().map(choice).map(|expr| Term { monomial: expr.clone(), expr, order: linear });
-            let bounds = self
-                .fit(&vec![choices.chain(terms.iter().cloned()).collect()], Layout::Bases, self.exact)
-                .ok()?;
-            let bounds = self.without_spare_pieces(&bounds);
-            (self.is_exact(&bounds) || self.excess(found, &bounds) >= WORTH_A_CHOICE).then_some(())?;
-            let length = |bounds: &[Bound]| {
-                bounds[0].pieces.iter().map(|piece| piece.value.terms().len()).sum::<usize>()
-            };
-            best = best.filter(|best| length(best) <= length(&bounds)).or(Some(bounds));
-        }
-        best
+            Some(Draft { plan, ..self.draft(bounds) })
+        });
+        unrounded.filter(|draft| draft.exact).or(rounded).ok_or_else(Failure::default)
     }
 
     /// Whether the bounds solve the equations at the sample points.
@@ -263,17 +167,16 @@ impl Fitter<'_, '_, '_> {
             .all(|(at, member)| member.points.iter().all(|point| solves(at, point)))
     }
 
-    /// The greatest ratio of some bounds to others at large points.
-    pub fn excess(&self, bounds: &[Bound], others: &[Bound]) -> f64 {
-        let mut most = 0.0_f64;
-        for (member, pair) in self.group.members.iter().zip(bounds.iter().zip(others)) {
-            for point in member.large_points(200.0) {
-                let [bound, other] =
-                    [pair.0, pair.1].map(|it| bound_at(it, &member.function.parameters, &point) + 1.0);
-                most = most.max(bound / other);
+    /// For each member, how many first arguments the plan leaves to evaluation.
+    fn evaluated(&mut self, plan: Plan) -> Vec<u32> {
+        let count = |member: &Member| match plan.start {
+            Start::AtZero => 0,
+            Start::AfterValues => {
+                member.first_values(self.prover).and_then(<[_]>::last).map_or(0, |it| it.0 as u32 + 1)
             }
-        }
-        most
+            Start::Far(start) => start,
+        };
+        self.group.members.iter().map(count).collect()
     }
 
     fn claims(&self, bounds: &[Bound], exact: bool) -> Vec<Claim> {
@@ -285,40 +188,31 @@ impl Fitter<'_, '_, '_> {
     }
 }
 
-/// The ways to replace each `min` that holds a recursive call by one operand, which is never less.
-pub(super) fn variants(group: &Group) -> Vec<Vec<Function>> {
-    fn pick(group: &Group, expr: &Expr, choice: usize) -> Expr {
-        match expr.map(&mut |child| pick(group, child, choice)) {
-            Expr::Min(mut parts) if group.recurs(expr) => parts.swap_remove(choice.min(parts.len() - 1)),
-            Expr::Range { fold: Fold::Min, variable, from, to, body } => {
-                let middle = Expr::binary(Binary::FloorDiv, *from.clone() + *to.clone(), Expr::int(2));
-                let index = [&middle, &from, &to][choice];
-                let body = body.substitute(&|name| (name == variable).then(|| index.clone()));
-                Expr::If(
-                    Condition::Compare(*from, Comparison::Le, *to).into(),
-                    body.into(),
-                    Expr::int(0).into(),
-                )
-            }
-            other => other,
-        }
+/// For each term of a piece, the objective that it counts in, and how much: its value where the piece applies.
+///
+/// Growth decides the objective, unless the piece applies at small arguments only.
+fn weights(member: &Member, terms: &[Term], applies: &dyn Fn(&[f64]) -> bool) -> Vec<(Order, f64)> {
+    let size =
+        if terms.iter().any(|term| term.order.is_exponential()) { 12.0 } else { 4096.0 * member.reach() };
+    let inside =
+        |points: Vec<Vec<f64>>| -> Vec<Vec<f64>> { points.into_iter().filter(|it| applies(it)).collect() };
+    let mut points = inside(member.large_points(size));
+    if points.is_empty() {
+        points = inside(member.edge_points(size));
     }
-    let variant = |choice: usize, member: &Member| {
-        let mut function = member.function.clone();
-        if let Definition::Equations(equations) = &mut function.definition {
-            equations.iter_mut().for_each(|equation| equation.value = pick(group, &equation.value, choice));
-        }
-        Some(function).filter(|function| function != member.function)
-    };
-    distinct((0..3).map(|choice| group.members.iter().filter_map(|member| variant(choice, member)).collect()))
+    let unbounded = !points.is_empty() || !inside(member.large_points(1e9)).is_empty();
+    if !unbounded {
+        points = inside(member.points.clone());
+    }
+    let weight = |term: &Term| points.iter().map(|point| member.value(&term.expr, point)).sum::<f64>();
+    terms.iter().map(|term| (if unbounded { term.order } else { Order::default() }, weight(term))).collect()
 }
 
-/// How much a term counts among those of its order: its monomial, summed over directions in the domain.
-fn weight(member: &Member, term: &Term) -> Expr {
-    let points = member.large_points(4000.0);
-    let degree = Order::of(&term.monomial, &member.function.parameters).degree();
-    let sum: f64 =
-        points.iter().map(|point| member.value(&term.monomial, point) / 1000_f64.powf(degree)).sum();
-    let mean = if member.function.parameters.len() > 1 { sum / points.len() as f64 } else { 1.0 };
-    Expr::int((mean.round() as u64).max(1))
+/// The sum of the unknowns, by whole weights in the given proportions.
+fn objective(level: Vec<(Expr, f64)>) -> Expr {
+    let largest = level.iter().map(|(_, weight)| weight.abs()).fold(0.0, f64::max);
+    let whole = |weight: f64| {
+        Some((FULL_WEIGHT * weight / largest).round() as i64).filter(|it| *it != 0).unwrap_or(1)
+    };
+    Expr::Sum(level.into_iter().map(|(unknown, weight)| unknown * Expr::int(whole(weight))).collect())
 }

@@ -1,11 +1,11 @@
 //! Functions that call one another, what is known of those they call, and points at which to look at them.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::collections::BTreeMap;
 
 use recurra_certify::Statement;
 use recurra_ir::Comparison;
-use recurra_recurrence::{Binary, Bound, Condition, Definition, Equation, Expr, Function, Sort};
+use recurra_recurrence::{Binary, Bound, Condition, Definition, Equation, Expr, Function, Sort, Variable};
 
 use super::probe::{self, Probe, Value};
 use crate::prover::{Prover, float};
@@ -14,6 +14,11 @@ use crate::prover::{Prover, float};
 const MAX_NODES: usize = 400;
 /// The most small points at which a function is looked at.
 const MAX_POINTS: usize = 150;
+/// How many first values are computed, unless they grow too fast. Large numbers in guards call for more.
+const MIN_VALUES: f64 = 256.0;
+const MAX_VALUES: f64 = 1536.0;
+/// The value at which computing first values stops.
+const MAX_VALUE: f64 = 1e8;
 /// What looking at one node of an expression counts as.
 const NODE_WORK: u64 = 15;
 
@@ -30,10 +35,15 @@ pub(super) struct Member<'a> {
     pub function: &'a Function,
     /// The equations, with a choice at the top of a right side split in two.
     pub cases: Vec<Equation>,
+    /// The parameters, but for those that are only handed on and paid. These count as constants.
+    pub varying: Vec<Variable>,
+    /// The function with a bound in place of each outside call whose argument is a recursive call.
+    pub direct: Function,
     /// Where it is defined, once that is known.
     pub domain: Condition,
     /// Small arguments, and those near the numbers in the guards.
     pub points: Vec<Vec<f64>>,
+    first_values: OnceCell<Vec<(f64, f64)>>,
 }
 
 pub(super) struct Callee<'a> {
@@ -50,7 +60,15 @@ impl<'a> Group<'a> {
             if let Definition::Equations(equations) = &function.definition {
                 equations.iter().for_each(|equation| split(equation.clone(), &mut cases));
             }
-            Member { function, points: small_points(function, &cases), cases, domain: Condition::TRUE }
+            Member {
+                function,
+                points: small_points(function, &cases),
+                cases,
+                domain: Condition::TRUE,
+                varying: varying(function, functions),
+                direct: function.clone(),
+                first_values: OnceCell::new(),
+            }
         });
         let mut group = Group { members: members.collect(), callees: BTreeMap::new(), work: Cell::new(0) };
         for function in functions.iter().flat_map(|it| it.callees()).filter_map(|name| prover.function(name))
@@ -69,7 +87,16 @@ impl<'a> Group<'a> {
                 group.callees.insert(&function.name, callee);
             }
         }
+        for at in 0..group.members.len() {
+            group.members[at].direct = with_values(group.members[at].function, &|value| group.direct(value));
+        }
         group
+    }
+
+    fn direct(&self, expr: &Expr) -> Expr {
+        let hides_call = self.callee(expr).is_some() && self.recurs(expr);
+        let inlined = hides_call.then(|| self.inlined(expr, false)).flatten();
+        inlined.unwrap_or_else(|| expr.map(&mut |child| self.direct(child)))
     }
 
     /// The position of the member of this name.
@@ -81,6 +108,11 @@ impl<'a> Group<'a> {
     pub fn called(&self, expr: &Expr) -> Option<usize> {
         let Expr::Call(name, ..) = expr else { return None };
         self.position(name)
+    }
+
+    /// Whether a member is a sum within another member's equations.
+    pub fn is_inner_sum(&self, member: &Member) -> bool {
+        member.is_sum() && !self.members.iter().all(Member::is_sum)
     }
 
     /// Whether an expression calls a member.
@@ -110,7 +142,7 @@ impl<'a> Group<'a> {
         point: &[f64],
         own: &mut dyn FnMut(usize, &[f64]) -> Value,
     ) -> Option<Value> {
-        self.step_with(member, point, &mut |call, arguments| match self.called(call) {
+        self.step_with(&self.members[member].direct, point, &mut |call, arguments| match self.called(call) {
             Some(callee) => own(callee, arguments),
             None => self.outside(call, arguments),
         })
@@ -119,11 +151,10 @@ impl<'a> Group<'a> {
     /// The right side of a member at a point, where `call` answers every call.
     pub fn step_with(
         &self,
-        member: usize,
+        function: &Function,
         point: &[f64],
         call: &mut dyn FnMut(&Expr, &[f64]) -> Value,
     ) -> Option<Value> {
-        let function = self.members[member].function;
         let mut call = |expr, arguments: &[f64]| call(expr, arguments);
         let mut probe = Probe::new(&function.parameters, point, &mut call);
         let value = if self.is_tired() { None } else { probe.body(function) };
@@ -192,6 +223,23 @@ impl Member<'_> {
         self.function.parameters.iter().map(|parameter| Expr::variable(&parameter.name)).collect()
     }
 
+    /// The parameters that its value depends on. A sum's upper limit only says where it is defined.
+    pub fn sizes(&self) -> Vec<Expr> {
+        fn uses(expr: &Expr, name: &str, own: &str) -> bool {
+            match expr {
+                Expr::Variable(variable) => variable == name,
+                Expr::Call(callee, ..) if callee == own => false,
+                _ => expr.children().into_iter().any(|child| uses(child, name, own)),
+            }
+        }
+        let is_used = |name: &str| {
+            self.cases[0].guard.mentions(name)
+                || self.cases.iter().any(|case| uses(&case.value, name, &self.function.name))
+        };
+        let used = self.varying.iter().filter(|it| !self.is_sum() || is_used(&it.name));
+        used.map(|parameter| Expr::variable(&parameter.name)).collect()
+    }
+
     pub fn value(&self, expr: &Expr, point: &[f64]) -> f64 {
         probe::value(expr, &self.function.parameters, point)
     }
@@ -205,13 +253,65 @@ impl Member<'_> {
         let count = self.function.parameters.len();
         let point = |at: usize| {
             (0..count)
-                .map(|place| size * [1.0, 1.75, 3.25][(at + place) % count % 3] + (at / count) as f64)
+                .map(|place| {
+                    (size * [1.0, 1.75, 3.25][(at + place) % count % 3]).floor() + (at / count) as f64
+                })
                 .collect()
         };
-        (0..(2 * count).min(6))
+        (0..if self.residues().is_empty() { (2 * count).min(6) } else { 6 })
             .map(point)
             .filter(|point: &Vec<f64>| self.holds(&self.domain, point))
             .collect()
+    }
+
+    /// The remainders that the guards test.
+    pub fn residues(&self) -> Vec<Expr> {
+        let mut found = Vec::new();
+        for side in self.comparisons().into_iter().flat_map(|(left, _, right)| [left, right]) {
+            side.walk(&mut |part| match part {
+                Expr::Binary(Binary::FloorDiv | Binary::Mod, dividend, divisor)
+                    if !contains(divisor, &|it| matches!(it, Expr::Variable(_))) =>
+                {
+                    found.push(Expr::binary(Binary::Mod, (**dividend).clone(), (**divisor).clone()));
+                }
+                _ => {}
+            });
+        }
+        distinct(found)
+    }
+
+    /// Points of which one coordinate is about `size`, and the others are small.
+    pub fn edge_points(&self, size: f64) -> Vec<Vec<f64>> {
+        let count = self.function.parameters.len();
+        let point = |large: usize, small: u8| {
+            (0..count).map(|at| if at == large { size } else { small.into() }).collect()
+        };
+        (0..count).flat_map(|large| (0..2).map(move |small| point(large, small))).collect()
+    }
+
+    /// The largest coordinate of a small point.
+    pub fn reach(&self) -> f64 {
+        self.points.iter().flatten().fold(1.0, |largest, it| it.max(largest))
+    }
+
+    /// The first arguments in the domain and the values there, if it has one natural parameter and they are known.
+    pub fn first_values(&self, prover: &mut Prover) -> Option<&[(f64, f64)]> {
+        let values = self.first_values.get_or_init(|| {
+            let [Variable { sort: Sort::Natural, .. }] = self.function.parameters[..] else {
+                return Vec::new();
+            };
+            let count = (8.0 * self.reach()).clamp(MIN_VALUES, MAX_VALUES) as u32;
+            let mut values = Vec::new();
+            let sizes = (0..count).filter(|size| self.holds(&self.domain, &[f64::from(*size)]));
+            prover.first_values(&self.function.name, sizes, &mut |size, value| {
+                // Past the small points, only values that floating point tells apart are of use.
+                let is_useful = value.abs() < if f64::from(size) <= self.reach() { 1e15 } else { MAX_VALUE };
+                values.extend(is_useful.then_some((f64::from(size), value)));
+                is_useful
+            });
+            values
+        });
+        (values.len() >= 4).then_some(values)
     }
 
     /// Both sides of each comparison in a guard that holds no call.
@@ -230,15 +330,24 @@ impl Member<'_> {
 
     /// What may shrink from call to call: each parameter, their sum, and the gap in each linear comparison.
     pub fn measures(&self) -> Vec<Expr> {
-        let mut measures = self.parameters();
-        measures.push(Expr::Sum(self.parameters()).tidy());
+        let mut measures: Vec<Expr> = self.varying.iter().map(|it| Expr::variable(&it.name)).collect();
+        measures.push(Expr::Sum(measures.clone()).tidy());
         for (left, _, right) in self.comparisons() {
             let gap = (left.clone() - right.clone()).tidy();
+            // A product of sizes rises and falls with its factors.
+            let linear = gap.terms().into_iter().map(|(value, term)| match term {
+                Expr::Binary(Binary::Power, base, _) if matches!(*base, Expr::Variable(_)) => {
+                    Expr::Number(value) * *base
+                }
+                _ => Expr::Number(value) * term,
+            });
+            let gap = Expr::Sum(linear.collect()).tidy();
             let terms = gap.terms();
             let sizes = terms.iter().filter(|(_, term)| *term != Expr::int(1));
             if sizes.clone().all(|(_, term)| matches!(term, Expr::Variable(_))) {
                 let is_new = |gap: &Expr| {
-                    sizes.clone().count() > 1 || self.value(gap, &vec![1e15; measures.len()]) < 0.0
+                    sizes.clone().count() > 1
+                        || self.value(gap, &vec![1e15; self.function.parameters.len()]) < 0.0
                 };
                 measures.extend([(-gap.clone()).tidy(), gap].into_iter().filter(is_new).collect::<Vec<_>>());
             }
@@ -270,6 +379,47 @@ pub(super) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<
     })
 }
 
+/// The function with its right sides changed.
+pub(super) fn with_values(function: &Function, change: &dyn Fn(&Expr) -> Expr) -> Function {
+    let mut function = function.clone();
+    if let Definition::Equations(equations) = &mut function.definition {
+        equations.iter_mut().for_each(|equation| equation.value = change(&equation.value));
+    }
+    function
+}
+
+/// The parameters of one of the functions that some call between them changes or computes with, or a guard tests.
+fn varying(function: &Function, functions: &[&Function]) -> Vec<Variable> {
+    let varies_at = |part: &Expr, name: &str| match part {
+        Expr::Call(callee, arguments, _)
+            if let Some(callee) = functions.iter().find(|it| it.name == *callee) =>
+        {
+            let is_plain = |(parameter, argument): (&Variable, &Expr)| match parameter.name == name {
+                true => *argument == Expr::variable(name),
+                false => !argument.mentions(name),
+            };
+            callee.parameters.iter().all(|it| it.name != name)
+                || !callee.parameters.iter().zip(arguments).all(is_plain)
+        }
+        Expr::If(condition, ..) => condition.mentions(name),
+        Expr::Range { from, to, .. } => from.mentions(name) || to.mentions(name),
+        _ => false,
+    };
+    let varies = |parameter: &&Variable| {
+        let mut equations = functions.iter().flat_map(|function| match &function.definition {
+            Definition::Equations(equations) => &equations[..],
+            _ => &[],
+        });
+        equations.any(|it| {
+            it.guard.mentions(&parameter.name)
+                || contains(&it.value, &|part| varies_at(part, &parameter.name))
+        })
+    };
+    let varying: Vec<Variable> = function.parameters.iter().filter(varies).cloned().collect();
+    let recurs = functions.len() > 1 || function.callees().contains(&&*function.name);
+    if recurs && !varying.is_empty() { varying } else { function.parameters.clone() }
+}
+
 fn size(expr: &Expr) -> usize {
     1 + expr.children().into_iter().map(size).sum::<usize>()
 }
@@ -294,7 +444,7 @@ fn small_points(function: &Function, cases: &[Equation]) -> Vec<Vec<f64>> {
     let all = values.len().checked_pow(count).filter(|all| *all <= MAX_POINTS);
     let mut state = 1_usize;
     let point = |mut code: usize| {
-        let coordinate = |parameter: &recurra_recurrence::Variable| {
+        let coordinate = |parameter: &Variable| {
             state = (state * 75 + 74) % 65_537;
             let at =
                 if all.is_some() { code } else { state % values.len() / (1 + state / 64 % 3) } % values.len();

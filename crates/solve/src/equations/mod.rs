@@ -10,22 +10,25 @@ mod group;
 mod nested;
 mod obstacle;
 mod order;
+mod pieces;
+mod polish;
 mod probe;
 mod rates;
 mod scales;
+mod search;
 mod toll;
 
-use dashu_ratio::RBig;
 use recurra_certify::Statement;
 use recurra_ir::Comparison;
-use recurra_recurrence::{Binary, Bound, Condition, Expr, Function, Piece, System};
+use recurra_recurrence::{Bound, Condition, Expr, Function, Piece, System};
 use rustc_hash::FxHashSet;
 
 use crate::Outcomes;
 use crate::prover::{ClaimId, Failure, Prover};
-use fitting::{Fitter, Layout};
-use group::{Group, contains, is_choice, is_formula};
+use fitting::Fitter;
+use group::Group;
 use nested::Values;
+use search::search;
 
 /// The search through the groups of one system, callees first.
 pub(crate) struct Solver<'a> {
@@ -57,8 +60,9 @@ impl<'a> Solver<'a> {
         self.level += 1;
         let mut group = Group::new(prover, functions);
         let start = prover.next_claim();
-        let found =
-            self.bounds(prover, &mut group).map_err(|failure| obstacle::explain(&group, &failure, outcomes));
+        let found = prover
+            .with_share(2, |prover| self.bounds(prover, &mut group))
+            .map_err(|failure| obstacle::explain(prover.system, &group, &failure, outcomes));
         if found.is_err() && group.members.iter().any(|member| !is_defined(prover, member.function)) {
             prover.forget_from(start);
         }
@@ -87,8 +91,7 @@ impl<'a> Solver<'a> {
     /// Bounds a group in which a value is an argument of a recursive call.
     fn nested(&self, prover: &mut Prover<'a>, group: &mut Group<'a>) -> Result<Vec<ClaimId>, Failure> {
         let mut values = Values::new(prover, group);
-        let guesses =
-            nested::guesses(&mut Fitter { prover, group, exact: false, variants: Vec::new() }, &mut values);
+        let guesses = nested::guesses(&mut Fitter::new(prover, group), &mut values);
         let equalities = guesses.iter().flatten().map(nested::equals).enumerate().collect();
         let guessed = !nested::relate(prover, group, equalities).is_empty();
         let related = nested::relate(prover, group, nested::comparisons(group, &mut values));
@@ -105,64 +108,14 @@ impl<'a> Solver<'a> {
             })
         };
         let bounds = guesses.filter(|_| guessed).or_else(|| group.members.iter().map(above).collect());
-        let mut fitter = Fitter { prover, group, exact: false, variants: Vec::new() };
-        let found = match bounds.and_then(|bounds| fitter.establish(&bounds).ok()) {
+        let mut fitter = Fitter::new(prover, group);
+        let found = match bounds.and_then(|bounds| fitter.establish(&fitter.draft(bounds)).ok()) {
             Some(found) => found,
             None => search(prover, group)?,
         };
         hide_what_exactness_says(prover, &found);
         Ok(found)
     }
-}
-
-/// Tries the callees' bounds in place of the calls, if there is no recursion, and the bases in turn.
-fn search(prover: &mut Prover, group: &Group) -> Result<Vec<ClaimId>, Failure> {
-    let is_negative = |factor: &Expr| matches!(factor, Expr::Number(number) if *number < RBig::ZERO);
-    let subtracts = group.has(&|expr| match expr {
-        Expr::Product(factors) => factors.iter().any(is_negative) && group.recurs(expr),
-        Expr::Binary(Binary::Monus, _, right) => group.recurs(right),
-        _ => false,
-    });
-    let mut fitter = Fitter { prover, group, exact: subtracts, variants: Vec::new() };
-    let [short, whole] = [false, true].map(|whole| inlined(&mut fitter, whole));
-    let is_plain =
-        |bounds: &&Vec<Bound>| !bounds[0].pieces.iter().any(|piece| contains(&piece.value, &is_choice));
-    let is_own = |_: &&Vec<Bound>| group.callees.is_empty();
-    if let Some(found) = short
-        .as_ref()
-        .filter(|it| is_plain(it) || is_own(it))
-        .and_then(|bounds| fitter.establish(bounds).ok())
-    {
-        return Ok(found);
-    }
-    let (mut failure, variants) = (Failure::default(), fitting::variants(group));
-    if group.callees.values().all(|callee| callee.bound.is_some()) {
-        for basis in bases::bases(group, subtracts) {
-            for variant in &variants {
-                fitter.variants = variant.clone();
-                match fitter.bounds(&basis) {
-                    Ok(found) => return Ok(found),
-                    Err(latest) => failure = latest,
-                }
-            }
-            if !group.pay(fitter.prover) {
-                break;
-            }
-        }
-    }
-    [short, whole].into_iter().flatten().find_map(|bounds| fitter.establish(&bounds).ok()).ok_or(failure)
-}
-
-/// The equations of a function without recursion, with bounds in place of the calls.
-fn inlined(fitter: &mut Fitter, whole: bool) -> Option<Vec<Bound>> {
-    let group = fitter.group;
-    (!group.has(&|expr| group.called(expr).is_some())).then_some(())?;
-    let piece = |(piece, _): (Piece, bool)| {
-        Some(Piece { value: Some(group.inlined(&piece.value, whole)?.tidy()).filter(is_formula)?, ..piece })
-    };
-    let pieces =
-        fitter.pieces(&group.members[0], Layout::Bases).into_iter().map(piece).collect::<Option<_>>()?;
-    Some(fitter.without_spare_pieces(&[Bound { pieces }]))
 }
 
 /// Takes out of use the relations of functions whose value is known exactly everywhere.

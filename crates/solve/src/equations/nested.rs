@@ -5,10 +5,11 @@
 use dashu_int::IBig;
 use recurra_certify::{Claim, Statement, VALUE};
 use recurra_ir::Comparison;
-use recurra_recurrence::{Binary, Bound, Condition, Evaluator, Expr, Piece};
+use recurra_recurrence::{Binary, Bound, Condition, Evaluator, Expr, Piece, Stuck};
 
-use super::fitting::{Fitter, Layout};
+use super::fitting::Fitter;
 use super::group::{Group, Member, is_formula};
+use super::pieces::Layout;
 use super::probe;
 use crate::prover::{ClaimId, Prover, Template};
 
@@ -23,24 +24,33 @@ const MAX_ROWS: u8 = 4;
 pub(super) struct Values<'a> {
     evaluator: Evaluator<'a>,
     names: Vec<&'a str>,
-    failures: usize,
+    /// The calls that ran out of budget. None at larger arguments is tried.
+    failures: Vec<(usize, Vec<f64>)>,
 }
 
 impl<'a> Values<'a> {
     /// How many values may run out of budget before no more are asked for.
-    const MAX_FAILURES: usize = 200;
+    const MAX_FAILURES: usize = 24;
 
     pub fn new(prover: &Prover<'a>, group: &Group<'a>) -> Values<'a> {
         let names = group.members.iter().map(|member| &*member.function.name).collect();
-        Values { evaluator: Evaluator::new(prover.system).with_budget(VALUE_BUDGET), names, failures: 0 }
+        Values {
+            evaluator: Evaluator::new(prover.system).with_budget(VALUE_BUDGET),
+            names,
+            failures: Vec::new(),
+        }
     }
 
     /// The value of a member; not a number if it was not found.
     pub fn at(&mut self, member: usize, point: &[f64]) -> f64 {
         let arguments = point.iter().map(|value| IBig::try_from(*value).ok()).collect::<Option<Vec<IBig>>>();
-        let arguments = arguments.filter(|_| self.failures < Values::MAX_FAILURES);
+        let is_below = |(other, failed): &(usize, Vec<f64>)| {
+            *other == member && failed.iter().zip(point).all(|(a, b)| a <= b)
+        };
+        let arguments = arguments
+            .filter(|_| self.failures.len() < Values::MAX_FAILURES && !self.failures.iter().any(is_below));
         let value = arguments.map(|arguments| self.evaluator.call(self.names[member], &arguments));
-        self.failures += usize::from(matches!(value, Some(Err(_))));
+        self.failures.extend((value == Some(Err(Stuck::Budget))).then(|| (member, point.to_vec())));
         value.and_then(Result::ok).map_or(f64::NAN, |value| value.to_f64().value())
     }
 

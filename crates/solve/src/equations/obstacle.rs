@@ -1,7 +1,8 @@
 //! What to tell the user when equations get no bound.
 
+use dashu_int::IBig;
 use recurra_certify::kernel::Need;
-use recurra_recurrence::{Definition, Expr};
+use recurra_recurrence::{Definition, Evaluator, Expr, Stuck, System};
 
 use super::group::Group;
 use crate::prover::Failure;
@@ -9,9 +10,12 @@ use crate::{Obstacle, Outcomes};
 
 /// The most characters of a clause that a reason quotes.
 const MAX_QUOTE: usize = 80;
+/// How many arguments are evaluated to find one that goes wrong, and the budget of each.
+const MAX_WITNESSES: usize = 32;
+const WITNESS_BUDGET: u64 = 5_000;
 
 /// The obstacle of a callee if one has no bound, and else the clause or call where the proof failed.
-pub(super) fn explain(group: &Group, failure: &Failure, outcomes: &Outcomes) -> Obstacle {
+pub(super) fn explain(system: &System, group: &Group, failure: &Failure, outcomes: &Outcomes) -> Obstacle {
     if let Some(obstacle) = group.callees.keys().find_map(|name| outcomes.get(*name)?.as_ref().err()) {
         return obstacle.clone();
     }
@@ -49,7 +53,21 @@ pub(super) fn explain(group: &Group, failure: &Failure, outcomes: &Outcomes) -> 
         Some(Need::Finite) => format!("{clause} is infinite"),
         _ => format!("no formula that was tried bounds {clause}"),
     };
+    let is_undefined =
+        matches!(failure.need, Some(Need::Smaller | Need::Natural | Need::Defined | Need::Covered));
+    let reason = is_undefined.then(|| witness(system, group)).flatten().unwrap_or(reason);
     Obstacle { reason, function: name.to_owned(), span: failure.span.or(function.span) }
+}
+
+/// What goes wrong at the first small argument where evaluation shows a fault.
+fn witness(system: &System, group: &Group) -> Option<String> {
+    let (member, mut evaluator) = (&group.members[0], Evaluator::new(system).with_budget(WITNESS_BUDGET));
+    member.points.iter().take(MAX_WITNESSES).find_map(|point| {
+        let arguments: Vec<IBig> = point.iter().map(|it| (*it as i64).into()).collect();
+        let fault = evaluator.call(&member.function.name, &arguments).err()?;
+        let is_shown = matches!(fault, Stuck::Circular(_) | Stuck::NoCase(_) | Stuck::Negative(..));
+        Some(fault.to_string()).filter(|text| is_shown && !text.contains('#'))
+    })
 }
 
 fn quote(kind: &str, expr: Option<&Expr>, otherwise: String) -> String {

@@ -9,6 +9,9 @@ use crate::prover::float;
 pub(super) struct Order([i64; 3]);
 
 impl Order {
+    /// The order given to a count of lattice paths. It is exponential, and is tried before any power.
+    pub const PATHS: Order = Order([1, 0, 0]);
+
     pub fn new(rate: f64, degree: f64, logs: f64) -> Order {
         Order([rate, degree, logs].map(|part| (part.clamp(-1e9, 1e9) * 1e6).round() as i64))
     }
@@ -21,9 +24,11 @@ impl Order {
                 Order::new(0.0, f64::from(sizes.iter().any(|size| size.name == *name)), 0.0)
             }
             Expr::Product(factors) => factors.iter().map(of).fold(Order::default(), Order::times),
-            Expr::Log(_, _, operand) => {
-                Order::new(0.0, 0.0, if of(operand).parts()[1] > 0.0 { 1.0 } else { 1e-3 })
-            }
+            Expr::Log(_, _, operand) => Order::new(
+                0.0,
+                0.0,
+                if of(operand).parts()[1] > 0.0 || of(operand).is_exponential() { 1.0 } else { 1e-3 },
+            ),
             Expr::Root(degree, _, operand) => of(operand).raised(1.0 / f64::from(*degree)),
             Expr::Factorial(_) => Order::new(100.0, 0.0, 0.0),
             Expr::Binary(Binary::Power, base, exponent) => match (&**base, &**exponent) {
@@ -32,16 +37,20 @@ impl Order {
                     of(operand).raised(float(base).log(float(other)))
                 }
                 (Expr::Number(base), _) if of(exponent).parts()[1] <= 1.0 => {
-                    let at = |size| super::probe::value(exponent, sizes, &vec![size; sizes.len()]);
-                    let slope = if sizes.len() == 1 { (at(1.2e7) - at(0.0)) / 1.2e7 } else { 1.0 };
+                    let at = |place: usize, size: f64| {
+                        let point: Vec<f64> =
+                            (0..sizes.len()).map(|at| if at == place { size } else { 0.0 }).collect();
+                        super::probe::value(exponent, sizes, &point)
+                    };
+                    let slope: f64 = (0..sizes.len())
+                        .map(|place| ((at(place, 1.2e7) - at(place, 0.0)) / 1.2e7).max(0.0))
+                        .sum();
                     Order::new(float(base).ln() * slope, 0.0, 0.0)
                 }
                 _ => Order::new(90.0 * of(exponent).parts()[1].powi(2), 0.0, 0.0),
             },
-            // The count of lattice paths lies just below `2^(a + b)`, and a quotient of sizes below a size.
-            Expr::Binary(Binary::FloorDiv, top, _) if matches!(**top, Expr::Factorial(_)) => {
-                Order::new(0.69, 0.0, 0.0)
-            }
+            Expr::Binary(Binary::FloorDiv, top, _) if matches!(**top, Expr::Factorial(_)) => Order::PATHS,
+            // A quotient of sizes lies below a size.
             Expr::Binary(Binary::FloorDiv, top, divisor) if of(divisor) > Order::default() => {
                 of(top).raised(0.5)
             }
@@ -52,6 +61,17 @@ impl Order {
 
     pub fn times(self, other: Order) -> Order {
         Order([0, 1, 2].map(|at| self.0[at] + other.0[at]))
+    }
+
+    pub fn is_exponential(self) -> bool {
+        self.0[0] > 0
+    }
+
+    /// Whether the growth is polynomial, and differs from the other by no more than a rounded exponent does.
+    pub fn rivals(self, other: Order) -> bool {
+        !self.is_exponential()
+            && (self.0[1] - other.0[1]).abs() <= 2_000
+            && (self.0[2] - other.0[2]).abs() <= 10
     }
 
     /// The degree, leaving out the rest.

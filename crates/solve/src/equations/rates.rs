@@ -27,10 +27,14 @@ type Trial<'a> = &'a dyn Fn(f64, &[f64]) -> f64;
 impl<'a> Gauge<'a> {
     pub fn new(group: &'a Group, axis: &'a Axis, size: f64) -> Gauge<'a> {
         let mut gauge = Gauge { group, axis, points: Vec::new() };
-        for (at, member) in group.members.iter().enumerate().filter(|(at, _)| !is_inner_sum(group, *at)) {
+        for (at, member) in group.members.iter().enumerate().filter(|(_, member)| !group.is_inner_sum(member))
+        {
             let large =
                 member.large_points(size).into_iter().filter(|point| member.value(&axis[at], point) > 8.0);
             gauge.points.extend(large.map(|point| (at, point)));
+            if gauge.points.last().is_none_or(|(last, _)| *last != at) {
+                return Gauge { points: Vec::new(), ..gauge };
+            }
         }
         gauge
     }
@@ -50,17 +54,16 @@ impl<'a> Gauge<'a> {
     /// The least `p` at which `measure^p`, times the `j`-th power of the other arguments, solves the recurrence.
     pub fn exponent(&self, j: u32) -> Option<f64> {
         least(0.0, MAX_EXPONENT, |p| {
-            self.gain(&|measure, arguments| {
-                let others =
-                    if j == 0 { 1.0 } else { arguments.iter().filter(|it| **it != measure).sum::<f64>() };
-                p * measure.max(1.0).ln() + f64::from(j) * others.max(1.0).ln()
-            }) <= 1.0 + 1e-9
+            self.gain(&|measure, all| p * measure.max(1.0).ln() + others(measure, all, j)) <= 1.0 + 1e-9
         })
     }
 
-    /// The least `c` from which on `c^measure` solves the recurrence. It is found from above, where calls subtract.
-    pub fn base(&self, subtracts: bool) -> Option<f64> {
-        let suffices = |base: f64| self.gain_at_base(base) <= 1.0 + 1e-12;
+    /// The least `c` from which on `c^measure`, times the `j`-th power of the other arguments, solves the recurrence.
+    /// It is found from above where calls subtract.
+    pub fn base(&self, subtracts: bool, j: u32) -> Option<f64> {
+        let suffices = |base: f64| {
+            self.gain(&|measure, all| measure * base.ln() + others(measure, all, j)) <= 1.0 + 1e-12
+        };
         let ladder = (0..170).rev().map(|step| 1.001 * 1.05_f64.powi(step));
         let low =
             if subtracts { ladder.into_iter().find(|base| !suffices(*base)).unwrap_or(1.0) } else { 1.0 };
@@ -101,7 +104,7 @@ impl<'a> Gauge<'a> {
     /// The weight of the right side, where `own` weighs each call of a member that is not a sum.
     fn step(&self, member: usize, point: &[f64], own: &mut dyn FnMut(usize, &[f64]) -> f64) -> f64 {
         let value = self.group.step(member, point, &mut |callee, arguments| {
-            let weight = match is_inner_sum(self.group, callee) {
+            let weight = match self.group.is_inner_sum(&self.group.members[callee]) {
                 true if arguments[0].abs() <= MAX_SUM => {
                     recurra_ir::deep(|| self.step(callee, arguments, own))
                 }
@@ -118,9 +121,9 @@ impl<'a> Gauge<'a> {
     }
 }
 
-/// Whether a member is a sum within another member's equations.
-pub(super) fn is_inner_sum(group: &Group, member: usize) -> bool {
-    group.members[member].is_sum() && !group.members.iter().all(|member| member.is_sum())
+/// The logarithm of the `j`-th power of the sum of the arguments other than the measure.
+fn others(measure: f64, arguments: &[f64], j: u32) -> f64 {
+    f64::from(j) * (arguments.iter().sum::<f64>() - measure).max(1.0).ln()
 }
 
 /// The least value between two at which a test holds, by bisection.

@@ -2,7 +2,7 @@
 
 use recurra_recurrence::{Binary, Expr, Variable};
 
-use super::group::{Group, contains, distinct, is_choice, is_formula};
+use super::group::{Group, Member, contains, distinct, is_choice, is_formula};
 use crate::prover::float;
 
 /// The most kinds of term that are kept.
@@ -19,6 +19,8 @@ pub(super) struct Toll {
     pub constants: Vec<Expr>,
     /// The products of logarithms, roots and exponentials that occur, and their divisors.
     pub factors: Vec<Expr>,
+    /// The most logarithms in one term.
+    pub logs: usize,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -33,7 +35,7 @@ impl Toll {
     pub fn of(group: &Group) -> Vec<Toll> {
         let mut all = Vec::new();
         for member in &group.members {
-            let sizes = &member.function.parameters;
+            let sizes = &member.varying;
             let values = member.cases.iter().filter_map(|case| {
                 group.inlined(&case.value, true).or_else(|| group.inlined(&case.value, false))
             });
@@ -49,7 +51,9 @@ impl Toll {
                         .then(|| Expr::Sum(sizes.iter().map(|it| Expr::variable(&it.name)).collect()))
                 })
             };
+            let logs = |kind: &Kind| kind.factors.iter().filter(|it| matches!(it, Expr::Log(..))).count();
             Toll {
+                logs: all.iter().map(|(_, kind)| logs(kind)).max().unwrap_or(0).min(3),
                 degree: all.iter().map(|(_, kind)| kind.degree).max().unwrap_or(0).min(MAX_DEGREE),
                 constants: divisors(all.iter().map(|(_, kind)| kind.constants.clone())),
                 factors: divisors(
@@ -57,7 +61,14 @@ impl Toll {
                 ),
             }
         };
-        group.members.iter().map(|member| toll(&member.function.parameters)).collect()
+        group.members.iter().map(|member| toll(&member.varying)).collect()
+    }
+
+    /// The factors at the sum of all the sizes, for when one size grows as another falls.
+    pub fn widened(&self, member: &Member) -> Vec<Expr> {
+        let sizes = member.sizes();
+        let all = |name: &str| sizes.contains(&Expr::variable(name)).then(|| Expr::Sum(sizes.clone()));
+        distinct(self.factors.iter().map(|factor| factor.substitute(&all).tidy()))
     }
 }
 

@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 use recurra_certify::kernel::{Id, Inference, Lemma, Monomial, Node, Poly, Product, Ratio, Rule, Table};
 use rustc_hash::FxHashSet;
 
-use super::hull::float;
+use super::number::Number;
 use super::sketch::Log;
 
 /// One case of a proof.
@@ -44,7 +44,7 @@ pub(super) struct Fact {
     pub id: Id,
     node: Arc<Node>,
     /// The coefficients, term by term.
-    pub floats: Rc<[f64]>,
+    pub numbers: Rc<[Number]>,
     pub whole: bool,
     pub role: Role,
 }
@@ -59,12 +59,12 @@ struct Solved {
 }
 
 impl Fact {
-    fn new(table: &Table, id: Id, role: Role) -> Fact {
+    pub fn new(table: &Table, id: Id, role: Role) -> Fact {
         let node = table.node(id).clone();
         let poly = side(&node);
-        let (floats, whole) =
-            (poly.terms().iter().map(|term| float(&term.1)).collect(), table.is_whole(poly));
-        Fact { id, node, floats, whole, role }
+        let (numbers, whole) =
+            (poly.terms().iter().map(|term| Number::of(&term.1)).collect(), table.is_whole(poly));
+        Fact { id, node, numbers, whole, role }
     }
 
     /// The polynomial that is not negative.

@@ -3,7 +3,7 @@
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use super::hull::float;
+use super::number::float;
 
 /// The simplest fraction that differs from the value only by rounding error.
 pub(crate) fn fraction_near(value: f64) -> RBig {
@@ -20,21 +20,23 @@ pub(crate) fn round_up(value: f64, denominator: u64) -> RBig {
     RBig::from_parts(above, UBig::from(denominator))
 }
 
-/// Tidy values to try in place of a least coefficient, best first. A leading one may grow by about 1%.
-pub(super) fn round_ups(least: f64, leading: bool) -> Vec<RBig> {
-    let plain = [12, 720].map(|denominator| round_up(least, denominator));
-    if let Some(plain) =
-        plain.into_iter().find(|plain| (float(plain) - least).abs() < 1e-8 * (1.0 + least.abs()))
-    {
-        return vec![plain];
-    }
-    let room =
-        if leading || least.abs() < 1.0 { least.abs() / if leading { 100.0 } else { 10.0 } } else { 1.0 };
-    let rounded =
-        [1, 2, 4, 10, 100, 1_000, 10_000, 1_000_000].map(|denominator| round_up(least, denominator));
-    let mut near: Vec<RBig> =
-        rounded.into_iter().filter(|it| float(it) - least <= room || (!leading && it.is_zero())).collect();
-    near.dedup();
-    near.truncate(3);
-    near
+/// The value, if it is a fraction that needs no rounding.
+pub(super) fn plain(value: f64) -> Option<RBig> {
+    let fractions = [12, 720].into_iter().map(|denominator| round_up(value, denominator));
+    fractions.into_iter().find(|plain| (float(plain) - value).abs() < 1e-12 * (1.0 + value.abs()))
+}
+
+/// How far a coefficient may grow to become tidy: a leading one by 1%, and another by more.
+pub(super) fn room(value: f64, leading: bool) -> f64 {
+    if leading { value.abs() / 100.0 } else { (value.abs() / 100.0).max((value.abs() / 4.0).clamp(0.1, 1.0)) }
+}
+
+/// Tidy values to try in place of a coefficient, best first.
+pub(super) fn tidy_near(value: f64) -> Vec<RBig> {
+    let both_ways = |denominator| [round_up(value, denominator), -round_up(-value, denominator)];
+    let rounded = [1, 2, 4, 10, 100, 1_000, 10_000, 1_000_000].into_iter().flat_map(both_ways);
+    plain(value).into_iter().chain(rounded).fold(Vec::new(), |mut kept, it| {
+        kept.extend((!kept.contains(&it) && (float(&it) - value).abs() <= room(value, false)).then_some(it));
+        kept
+    })
 }

@@ -1,15 +1,17 @@
 //! The polynomials that are non-negative combinations of some facts and their products.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use dashu_ratio::RBig;
-use recurra_certify::kernel::{Monomial, Poly, Product};
+use recurra_certify::kernel::{Id, Monomial, Poly, Product};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::branch::Fact;
 use super::budget::Budget;
-use super::cone::{Cone, Entry, Place};
+use super::cone::{Cone, Place};
+use super::number::{Number, Sparse, dot};
 
 /// A product of facts, by their positions, in order.
 pub(super) type Recipe = SmallVec<[usize; 4]>;
@@ -19,7 +21,47 @@ pub(super) struct Hull {
     facts: Vec<Fact>,
     recipes: Vec<Recipe>,
     rows: FxHashMap<Monomial, usize>,
+    origin: Origin,
     pub cone: Cone,
+}
+
+/// The value from which each atom is measured, where that is not 0.
+///
+/// With `n >= 256` written as `x >= 0`, products have few terms and small coefficients, which floating point needs.
+#[derive(Default)]
+pub(super) struct Origin(Vec<(Id, RBig)>);
+
+impl Origin {
+    /// The corner that the facts about single atoms give.
+    pub fn of(facts: &[Fact]) -> Origin {
+        let least = |fact: &Fact| match fact.poly().terms() {
+            [(none, offset), (atom, factor)] if none.is_empty() && atom.len() == 1 && factor.is_one() => {
+                Some((atom[0], -offset))
+            }
+            _ => None,
+        };
+        Origin(facts.iter().filter_map(least).collect())
+    }
+
+    /// The polynomial in the distances of its atoms from here.
+    pub fn measure<'a>(&self, poly: &'a Poly) -> Cow<'a, Poly> {
+        let start = |atom: Id| self.0.iter().find(|entry| entry.0 == atom).map(|entry| &entry.1);
+        if poly.atoms().all(|atom| start(atom).is_none()) {
+            return Cow::Borrowed(poly);
+        }
+        let expanded = poly.terms().iter().flat_map(|(monomial, value)| {
+            monomial.iter().fold(vec![(Monomial::new(), value.clone())], |mut terms, &atom| {
+                let moved: Vec<_> = start(atom)
+                    .iter()
+                    .flat_map(|by| terms.iter().map(move |it| (it.0.clone(), &it.1 * *by)))
+                    .collect();
+                terms.iter_mut().for_each(|term| term.0.push(atom));
+                terms.extend(moved);
+                terms
+            })
+        });
+        Cow::Owned(expanded.collect())
+    }
 }
 
 /// Past this a value counts as unbounded.
@@ -29,7 +71,7 @@ impl Hull {
     /// The combinations of the facts themselves, in which each monomial counts as a variable.
     pub fn linear(facts: Vec<Fact>, budget: &Budget) -> Hull {
         let recipes = (0..facts.len()).map(|at| Recipe::from_slice(&[at])).collect();
-        Hull::new(facts, recipes, [], budget)
+        Hull::new(facts, recipes, [], Origin::default(), budget)
     }
 
     /// The combinations of 1 and the given products, each of which follows the one that lacks its last factor.
@@ -38,6 +80,7 @@ impl Hull {
         facts: Vec<Fact>,
         mut recipes: Vec<Recipe>,
         more: impl IntoIterator<Item = &'a Monomial>,
+        origin: Origin,
         budget: &Budget,
     ) -> Hull {
         recipes.insert(0, Recipe::new());
@@ -49,16 +92,22 @@ impl Hull {
                 monomials.len() - 1
             })
         };
-        let mut columns = vec![vec![(0, 1.0)]];
+        let polys: Vec<Cow<Poly>> = facts.iter().map(|fact| origin.measure(fact.poly())).collect();
+        let numbers = facts.iter().zip(&polys).map(|(fact, poly)| match poly {
+            Cow::Borrowed(_) => fact.numbers.clone(),
+            Cow::Owned(poly) => poly.terms().iter().map(|term| Number::of(&term.1)).collect(),
+        });
+        let numbers: Vec<_> = numbers.collect();
+        let mut columns = vec![Hull::ONE.to_vec()];
         // The last column of each length, which the next longer one extends.
         let mut last = vec![0];
         for recipe in &recipes[1..] {
             last.truncate(recipe.len());
-            let fact = &facts[recipe[recipe.len() - 1]];
-            let shift = fact.repeats(recipe) as f64;
-            let factor = fact.poly().terms().iter().map(|term| &term.0[..]).zip(fact.floats.iter().copied());
-            let mut column = Vec::new();
-            for (atoms, value) in factor.chain((shift > 0.0).then_some((&[][..], -shift))) {
+            let at = recipe[recipe.len() - 1];
+            let shift = facts[at].repeats(recipe);
+            let factor = polys[at].terms().iter().map(|term| &term.0[..]).zip(numbers[at].iter().copied());
+            let mut column = Sparse::new();
+            for (atoms, value) in factor.chain((shift > 0).then(|| (&[][..], -Number::of(&shift.into())))) {
                 for &(at, other) in &columns[last[recipe.len() - 1]] {
                     let mut monomial: Monomial = monomials[at].iter().chain(atoms).copied().collect();
                     monomial.sort_unstable();
@@ -68,35 +117,45 @@ impl Hull {
             budget.spend(100 + 40 * column.len());
             column.sort_by_key(|entry| entry.0);
             column.dedup_by(|later, earlier| {
-                earlier.1 += if later.0 == earlier.0 { later.1 } else { 0.0 };
+                if later.0 == earlier.0 {
+                    earlier.1 = earlier.1 + later.1;
+                }
                 later.0 == earlier.0
             });
-            column.retain(|entry| entry.1 != 0.0);
+            column.retain(|entry| !entry.1.is_zero());
             last.push(columns.len());
             columns.push(column);
         }
         for monomial in more {
-            row(&mut monomials, monomial.clone());
+            for term in origin.measure(&Poly::from_iter([(monomial.clone(), RBig::ONE)])).terms() {
+                row(&mut monomials, term.0.clone());
+            }
         }
         if !budget.spend(2 * rows.len() * rows.len()) || rows.len() > Hull::MAX_ROWS {
-            return Hull { facts, recipes, rows: FxHashMap::default(), cone: Cone::new(0, Vec::new()) };
+            return Hull {
+                facts,
+                recipes,
+                origin,
+                rows: FxHashMap::default(),
+                cone: Cone::new(0, Vec::new()),
+            };
         }
-        Hull { facts, recipes, cone: Cone::new(rows.len(), columns), rows }
+        Hull { facts, recipes, origin, cone: Cone::new(rows.len(), columns), rows }
     }
 
     /// A hull with more monomials than this is left empty.
     const MAX_ROWS: usize = 1_500;
+    /// The polynomial 1.
+    const ONE: [(usize, Number); 1] = [(0, Number::ONE)];
 
-    /// The coordinate of a monomial.
-    pub fn row(&self, monomial: &Monomial) -> Option<usize> {
+    fn row(&self, monomial: &Monomial) -> Option<usize> {
         self.rows.get(monomial).copied()
     }
 
     /// Whether `poly + offset` is a combination, and so is not negative.
     pub fn contains(&mut self, poly: &Poly, offset: f64, budget: &Budget) -> bool {
-        let Some(mut target) = self.entries(poly) else { return false };
-        target.push(Entry { row: 0, value: offset, size: offset.abs() });
-        matches!(self.cone.locate(&target, budget), Place::Inside)
+        let Some(target) = self.entries(poly) else { return false };
+        matches!(self.cone.locate(&[(1.0, &target), (offset, &Hull::ONE)], budget), Place::Inside)
     }
 
     /// The greatest `t` for which `poly - t unit` is a combination; none if there is no such `t`, or no greatest.
@@ -104,17 +163,13 @@ impl Hull {
         let (fixed, moving) = (self.entries(poly)?, self.entries(unit)?);
         let mut t = UNBOUNDED;
         for _ in 0..50 {
-            let moved =
-                moving.iter().map(|it| Entry { value: -t * it.value, size: t.abs() * it.size, ..*it });
-            let target: Vec<Entry> = fixed.iter().copied().chain(moved).collect();
-            let form = match self.cone.locate(&target, budget) {
+            let form = match self.cone.locate(&[(1.0, &fixed), (-t, &moving)], budget) {
                 Place::Inside => return (t < UNBOUNDED).then_some(t),
                 Place::Outside(form) => form,
                 Place::Unsettled => return None,
             };
-            let [top, slope] =
-                [&fixed, &moving].map(|all| all.iter().map(|it| form[it.row] * it.value).sum::<f64>());
-            t = (slope > 1e-12).then(|| top / slope)?;
+            let [top, slope] = [&fixed, &moving].map(|all| dot(&form, all).real);
+            t = (slope > 0.0).then(|| top / slope)?;
         }
         None
     }
@@ -125,7 +180,7 @@ impl Hull {
         let basis: Vec<&Recipe> = self.cone.basis().map(|column| &self.recipes[column]).collect();
         let mut equations = vec![BTreeMap::new(); self.rows.len()];
         let products = basis.iter().map(|recipe| self.product(recipe));
-        for (at, product) in products.chain([poly.clone()]).enumerate() {
+        for (at, product) in products.chain([self.origin.measure(poly).into_owned()]).enumerate() {
             budget.spend(2 * Budget::EXACT * product.terms().len());
             for (monomial, value) in product.terms() {
                 equations[self.row(monomial)?].insert(at, value.clone());
@@ -143,25 +198,19 @@ impl Hull {
     fn product(&self, recipe: &Recipe) -> Poly {
         (1..=recipe.len()).fold(Poly::constant(1), |product, length| {
             let fact = &self.facts[recipe[length - 1]];
-            &product * &fact.poly().plus(-(fact.repeats(&recipe[..length]) as i64))
+            &product * &self.origin.measure(fact.poly()).plus(-(fact.repeats(&recipe[..length]) as i64))
         })
     }
 
-    fn entries(&self, poly: &Poly) -> Option<Vec<Entry>> {
+    /// The coordinates of a polynomial, if the hull has all its monomials.
+    pub fn entries(&self, poly: &Poly) -> Option<Sparse> {
         self.row(&Monomial::new())?;
-        let entry = |(monomial, value): &(Monomial, RBig)| {
-            let value = float(value);
-            Some(Entry { row: self.row(monomial)?, value, size: value.abs() })
-        };
-        poly.terms().iter().map(entry).collect()
-    }
-}
-
-/// A rational as a float.
-pub(crate) fn float(value: &RBig) -> f64 {
-    match (i64::try_from(value.numerator()), u64::try_from(value.denominator())) {
-        (Ok(above), Ok(below)) => above as f64 / below as f64,
-        _ => value.to_f64().value(),
+        self.origin
+            .measure(poly)
+            .terms()
+            .iter()
+            .map(|(monomial, value)| Some((self.row(monomial)?, Number::of(value))))
+            .collect()
     }
 }
 

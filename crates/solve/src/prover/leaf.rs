@@ -1,20 +1,23 @@
 //! One case of a template's obligation: a goal that is linear in the unknowns, and the hull it must lie in.
 
+use std::collections::BTreeMap;
+
 use dashu_ratio::RBig;
 use recurra_certify::kernel::{Id, Monomial, Need, Node, Poly, Table};
 
 use super::branch::{Branch, Role, cofactor, lone_atoms, side};
 use super::budget::Budget;
-use super::cone::{Entry, Place, TOLERANCE};
-use super::hull::{Hull, float};
+use super::cone::Place;
+use super::hull::Hull;
 use super::master::Cut;
+use super::number::{Sparse, dot};
 use super::products;
 
 /// A goal, and the combinations of facts that can show it.
 pub(super) struct Leaf {
     hull: Hull,
-    /// The terms of the goal: a row of the hull, the unknown that is a factor if one is, and a coefficient.
-    terms: Vec<(usize, Option<usize>, f64)>,
+    /// The goal, as what each unknown multiplies and what none does.
+    parts: BTreeMap<Option<usize>, Sparse>,
 }
 
 impl Leaf {
@@ -30,48 +33,39 @@ impl Leaf {
         let gap = i8::from(matches!(*node, Node::NonNegative(_)) && table.is_whole(side(&node)));
         let goal = branch.reduce(&with_hypotheses(branch, (-side(&node)).plus(-gap), need, table));
         budget.spend(10 * Budget::EXACT * goal.terms().len());
-        let mut terms = Vec::new();
+        let mut parts: BTreeMap<Option<usize>, Vec<(Monomial, RBig)>> = BTreeMap::new();
         for (monomial, value) in goal.terms() {
             let (unknowns, rest): (Monomial, Monomial) =
                 monomial.iter().copied().partition(|it| unknown(table, *it).is_some());
             (unknowns.len() <= 1).then_some(())?;
-            terms.push((rest, unknowns.first().and_then(|atom| unknown(table, *atom)), float(value)));
+            parts
+                .entry(unknowns.first().and_then(|atom| unknown(table, *atom)))
+                .or_default()
+                .push((rest, value.clone()));
         }
-        let mut monomials: Vec<Monomial> = terms.iter().map(|term| term.0.clone()).collect();
+        let mut monomials: Vec<Monomial> = parts.values().flatten().map(|term| term.0.clone()).collect();
         monomials.sort();
         monomials.dedup();
         let facts = branch.facts.iter().filter(|fact| fact.id != denial).cloned().collect();
         let hull = products::hull(branch, facts, &monomials, table, budget);
-        let terms = terms.into_iter().filter(|_| !branch.is_absurd());
-        let terms = terms.map(|(monomial, unknown, value)| Some((hull.row(&monomial)?, unknown, value)));
-        Some(Leaf { terms: terms.collect::<Option<_>>()?, hull })
+        let parts = parts.into_iter().filter(|_| !branch.is_absurd());
+        let parts =
+            parts.map(|(unknown, terms)| Some((unknown, hull.entries(&terms.into_iter().collect())?)));
+        Some(Leaf { parts: parts.collect::<Option<_>>()?, hull })
     }
 
     /// A constraint that all solutions meet and these values break, if they break one. An error if unsettled.
     pub fn cut(&mut self, values: &[f64], budget: &Budget) -> Result<Option<Cut>, ()> {
-        let mut target: Vec<Entry> = Vec::new();
-        for &(row, unknown, coefficient) in &self.terms {
-            let value = coefficient * unknown.map_or(1.0, |at| values[at]);
-            match target.iter_mut().find(|entry| entry.row == row) {
-                Some(entry) => (entry.value, entry.size) = (entry.value + value, entry.size + value.abs()),
-                None => target.push(Entry { row, value, size: value.abs() }),
-            }
-        }
+        let target: Vec<_> =
+            self.parts.iter().map(|(at, part)| (at.map_or(1.0, |at| values[at]), &part[..])).collect();
         let form = match self.hull.cone.locate(&target, budget) {
             Place::Inside => return Ok(None),
             Place::Outside(form) => form,
             Place::Unsettled => return Err(()),
         };
-        let mut sums = vec![(0.0_f64, 0.0); values.len() + 1];
-        for &(row, unknown, coefficient) in &self.terms {
-            let (sum, size) = &mut sums[unknown.unwrap_or(values.len())];
-            *sum += form[row] * coefficient;
-            *size += (form[row] * coefficient).abs();
-        }
-        let mut sums: Vec<f64> =
-            sums.iter().map(|&(sum, size)| if sum.abs() > TOLERANCE * size { sum } else { 0.0 }).collect();
-        let least = -sums.pop().unwrap_or_default();
-        Ok(Some(Cut { form: sums.into_iter().enumerate().filter(|entry| entry.1 != 0.0).collect(), least }))
+        let least = self.parts.get(&None).map(|part| -dot(&form, part)).unwrap_or_default();
+        let factors = self.parts.iter().filter_map(|(at, part)| Some(((*at)?, dot(&form, part))));
+        Ok(Some(Cut { form: factors.filter(|entry| !entry.1.is_zero()).collect(), least }))
     }
 }
 
@@ -109,6 +103,11 @@ fn with_hypotheses(branch: &Branch, goal: Poly, need: Need, table: &Table) -> Po
         let upper = factor.terms().last().is_some_and(|term| term.1 < RBig::ZERO);
         let value = match &**table.node(atom) {
             Node::Quotient(dividend, divisor) if depends(branch, table, dividend, &bounds) => {
+                // An average: the goal is multiplied by the divisor, which cancels against the quotient.
+                if upper && divisor.as_constant().is_none() {
+                    let rest = &goal - &factor * &Poly::atom(atom);
+                    goal = branch.reduce(&(&(&rest * divisor) + &factor * dividend));
+                }
                 divisor.as_constant().map(|by| {
                     let slack = if upper { RBig::ZERO } else { RBig::ONE - &by };
                     branch.reduce(dividend).plus(slack).times(&(RBig::ONE / by))

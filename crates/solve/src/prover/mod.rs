@@ -9,6 +9,7 @@ mod fractions;
 mod hull;
 mod leaf;
 mod master;
+mod number;
 mod products;
 mod search;
 mod sketch;
@@ -17,7 +18,7 @@ mod template;
 #[cfg(test)]
 mod tests;
 
-use recurra_certify::kernel::{self, Context, Event, Need, Path, Table};
+use recurra_certify::kernel::{self, Context, Event, Need, Path, Table, Values};
 use recurra_certify::{Claim, Proof};
 use recurra_ir::Span;
 use recurra_recurrence::{Condition, Definition, Function, System, Variable};
@@ -26,8 +27,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use branch::{Branch, Role};
 use budget::Budget;
 pub(crate) use fractions::round_up;
-pub(crate) use hull::float;
 use leaf::Leaf;
+pub(crate) use number::float;
 use search::Search;
 pub(crate) use template::{Fit, Template};
 
@@ -58,6 +59,7 @@ pub(crate) struct Prover<'a> {
     /// The system, which has no sum over a range.
     pub system: &'a System,
     context: Context<'a>,
+    values: Values<'a>,
     established: Vec<Established>,
     by_function: FxHashMap<String, Vec<ClaimId>>,
     budget: Budget,
@@ -74,8 +76,15 @@ impl<'a> Prover<'a> {
     /// A prover that allows `work` for each group of functions.
     pub fn new(system: &'a System, work: u64) -> Prover<'a> {
         let (established, by_function, budget) = Default::default();
-        let mut prover =
-            Prover { system, context: Context::new(system), established, by_function, budget, work };
+        let mut prover = Prover {
+            system,
+            context: Context::new(system),
+            values: Values::new(system),
+            established,
+            by_function,
+            budget,
+            work,
+        };
         prover.refuel();
         prover
     }
@@ -111,9 +120,26 @@ impl<'a> Prover<'a> {
 
     /// Proves the claims together, by induction, from those in use, and keeps them. On failure none is kept.
     pub fn establish(&mut self, claims: Vec<Claim>) -> Result<Vec<ClaimId>, Failure> {
+        self.establish_evaluating(claims, &[])
+    }
+
+    /// Like [`Prover::establish`], with so many first arguments of each claim checked by evaluation.
+    pub fn establish_evaluating(
+        &mut self,
+        claims: Vec<Claim>,
+        evaluated: &[u32],
+    ) -> Result<Vec<ClaimId>, Failure> {
+        let mut values = std::mem::take(&mut self.values);
         let context = self.context_for(&claims, &[]);
-        let proofs: Result<Vec<Proof>, Failure> =
-            claims.iter().enumerate().map(|(at, claim)| self.search(&context, at, claim, None)).collect();
+        let prove = |(at, claim)| {
+            let (count, mut table) = (evaluated.get(at).copied().unwrap_or(0), Table::new(TABLE_WORK));
+            let confirmed = kernel::first_values(&mut table, &context, claim, &mut values, count);
+            self.budget.spend(Budget::EXACT * (TABLE_WORK - table.work_left()) as usize);
+            confirmed.map_err(|_| Failure { claim: at, ..Failure::default() })?;
+            self.search(&context, at, claim, count, None)
+        };
+        let proofs: Result<Vec<Proof>, Failure> = claims.iter().enumerate().map(prove).collect();
+        self.values = values;
         let first = self.established.len();
         for (claim, proof) in claims.into_iter().zip(proofs?) {
             self.by_function.entry(claim.function.clone()).or_default().push(ClaimId(self.established.len()));
@@ -127,12 +153,27 @@ impl<'a> Prover<'a> {
         let context = self.context_for(&template.claims, &template.variants);
         let (mut leaves, mut places) = (Vec::new(), Vec::new());
         for (at, claim) in template.claims.iter().enumerate() {
-            self.search(&context, at, claim, Some((&mut leaves, &mut places)))?;
+            let evaluated = template.evaluated.get(at).copied().unwrap_or(0);
+            self.search(&context, at, claim, evaluated, Some((&mut leaves, &mut places)))?;
         }
         template.solve(&mut leaves, &self.budget).map_err(|leaf| Failure {
             exhausted: self.budget.left() == 0,
             ..places.get(leaf).cloned().unwrap_or_default()
         })
+    }
+
+    /// Tells `wanted` the value of equations at each argument, until it declines or the checker would find it slow.
+    pub fn first_values(
+        &mut self,
+        function: &str,
+        mut arguments: impl Iterator<Item = u32>,
+        wanted: &mut dyn FnMut(u32, f64) -> bool,
+    ) {
+        let mut table = Table::new(TABLE_WORK / 40);
+        arguments.all(|at| {
+            self.values.at(&mut table, function, at).is_some_and(|it| wanted(at, it.to_f64().value()))
+        });
+        self.budget.spend(Budget::EXACT * (TABLE_WORK / 40 - table.work_left()) as usize);
     }
 
     /// Whether `goal` can be shown to follow from `given`, for all values of the variables and constants.
@@ -196,12 +237,13 @@ impl<'a> Prover<'a> {
         context: &Context<'c>,
         at: usize,
         claim: &'c Claim,
+        evaluated: u32,
         mut leaves: Leaves,
     ) -> Result<Proof, Failure> {
         let allowed = TABLE_WORK.min(self.budget.left() / Budget::EXACT as u64);
         let mut table = Table::new(allowed);
         let mut steps = Vec::new();
-        let paths = kernel::obligations(&mut table, context, claim);
+        let paths = kernel::obligations(&mut table, context, claim, evaluated);
         self.budget.spend(Budget::EXACT * (allowed - table.work_left()) as usize);
         let outcome = paths.iter().try_for_each(|path| {
             let span = path.clause.and_then(|clause| match &self.function(&claim.function)?.definition {
@@ -216,7 +258,7 @@ impl<'a> Prover<'a> {
         match outcome {
             Err(failure) => Err(Failure { exhausted, ..failure }),
             Ok(()) if table.fault().is_some() => Err(Failure { claim: at, exhausted, ..Failure::default() }),
-            Ok(()) => Ok(sketch::compact(&table, steps)),
+            Ok(()) => Ok(sketch::compact(&table, steps, evaluated)),
         }
     }
 

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::branch::{Branch, Fact, lone_atoms};
 use super::budget::Budget;
-use super::hull::{Hull, Recipe};
+use super::hull::{Hull, Origin, Recipe};
 
 /// The most products that are tried for one goal.
 const MAX_PRODUCTS: usize = 6_000;
@@ -43,7 +43,8 @@ pub(super) fn hull(
         extend(&mut recipes, Recipe::from_slice(&[at]), own, &shapes, &wanted);
     }
     budget.spend(20 * recipes.len() * facts.len());
-    Hull::new(facts, recipes, goal, budget)
+    let origin = Origin::of(&facts);
+    Hull::new(facts, recipes, goal, origin, budget)
 }
 
 /// Lists a product, which has the shapes `own`, and the wanted ones that extend it.
@@ -92,7 +93,7 @@ fn project(
             false
         });
         for ((a, low), (b, high)) in lower.iter().flat_map(|low| upper.iter().map(move |high| (low, high))) {
-            budget.spend(5 * Budget::EXACT * (low.floats.len() + high.floats.len()));
+            budget.spend(5 * Budget::EXACT * (low.numbers.len() + high.numbers.len()));
             let joined = branch.combine(table, [(b.clone(), low), (a.clone(), high)]);
             facts.extend(joined.filter(|new| facts.iter().all(|old| old.id != new.id)));
         }
@@ -182,7 +183,13 @@ impl Classes {
             let lone: Vec<Id> = lone_atoms(fact.poly()).map(|(atom, _)| atom).collect();
             let amounts: Vec<Id> = lone.iter().copied().filter(is_amount).collect();
             let bounded = if amounts.is_empty() && !fact.is_linear() { lone } else { amounts };
+            // A size gives way to the power of its root once, and only where no root is yet.
+            let is_root = |atom: &Id| matches!(**table.node(*atom), Node::Root(..));
+            let of_root = fact.body().iter().any(|term| term.0.len() > 1 && term.0.iter().all(is_root));
             for at in 0..monomials.len().min(200) {
+                if of_root && monomials[at].iter().any(is_root) {
+                    continue;
+                }
                 let Some(place) = monomials[at].iter().position(|atom| bounded.contains(atom)) else {
                     continue;
                 };

@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use dashu_ratio::RBig;
-use recurra_certify::kernel::{Id, Need, Node, Poly, Table};
+use recurra_certify::kernel::{Id, Need, Node, Poly, Product, Table};
 
-use super::branch::{Branch, Fact, Role, has_unknown, side};
+use super::branch::{Branch, Fact, Role, has_unknown, lone_atoms, side};
 use super::budget::Budget;
-use super::hull::{Hull, float};
+use super::hull::Hull;
 use super::leaf::Leaf;
+use super::number::float;
 use super::sketch::{Logged, Sketch};
 use super::{products, suggest};
 
@@ -194,20 +195,49 @@ impl Search<'_> {
             || recurra_ir::deep(|| node.formulas().iter().any(|&part| self.has_unknowns(part)))
     }
 
+    /// Closes the branch if products of the other facts show the contrary of this one.
+    fn close_by_products(&mut self, branch: &mut Branch, fact: &Fact) -> bool {
+        let others = branch.facts.iter().filter(|other| other.id != fact.id).cloned().collect();
+        let goal: Vec<_> = fact.body().iter().map(|term| term.0.clone()).collect();
+        let mut hull = products::hull(branch, others, &goal, self.table, self.budget);
+        branch.is_absurd() || self.close(branch, &mut hull, Some(fact))
+    }
+
+    /// The negated goal times the divisor of a quotient that it holds, so that the dividend can take its place.
+    fn without_divisor(&mut self, branch: &mut Branch, denial: &Fact) -> Option<Fact> {
+        let divisor = lone_atoms(denial.poly()).find_map(|(atom, _)| match &**self.table.node(atom) {
+            Node::Quotient(_, divisor) if divisor.as_constant().is_none() => Some(branch.reduce(divisor)),
+            _ => None,
+        })?;
+        let least = |fact: &Fact| (&divisor - fact.poly()).as_constant().filter(|least| *least > RBig::ZERO);
+        let (limit, least) = branch.facts.iter().find_map(|fact| Some((fact.id, least(fact)?)))?;
+        let products =
+            vec![Product { times: Poly::constant(1), facts: vec![limit, denial.id] }, denial.times(least)];
+        let id = branch.derive(self.table, products, &divisor * denial.poly(), denial.is_strict());
+        (limit != denial.id && id != Id::TRUE && id != Id::FALSE)
+            .then(|| Fact::new(self.table, id, Role::Denial))
+    }
+
     /// Ends a case that cannot be split further, by products of its facts.
     fn conclude(&mut self, branch: &mut Branch) -> Option<Sketch> {
         let mut denials: Vec<Fact> =
             branch.facts.iter().filter(|fact| fact.role == Role::Denial).cloned().collect();
         denials.sort_by_key(|fact| std::cmp::Reverse(fact.body().len()));
         let templated = branch.templates.iter().find(|(_, role)| *role == Role::Denial).map(|(id, _)| *id);
+        // A product of sizes that is assumed to be negative may be absurd, whatever the goal is.
+        let is_ceiling = |fact: &&Fact| {
+            fact.role == Role::Given
+                && !fact.is_linear()
+                && fact.poly().terms().iter().all(|it| it.1 < RBig::ZERO)
+        };
+        let ceilings: Vec<Fact> = branch.facts.iter().filter(is_ceiling).take(2).cloned().collect();
+        if ceilings.iter().any(|fact| self.close_by_products(branch, fact)) {
+            return Some(Sketch::absurd());
+        }
         if templated.is_none() && !branch.facts.iter().all(Fact::is_linear) {
-            for denial in denials.iter().take(3) {
-                let facts = branch.facts.iter().filter(|fact| fact.id != denial.id).cloned().collect();
-                let goal: Vec<_> = denial.body().iter().map(|term| term.0.clone()).collect();
-                let mut hull = products::hull(branch, facts, &goal, self.table, self.budget);
-                if branch.is_absurd() || self.close(branch, &mut hull, Some(denial)) {
-                    return Some(Sketch::absurd());
-                }
+            let cleared = denials.first().and_then(|denial| self.without_divisor(branch, denial));
+            if denials.iter().take(3).chain(&cleared).any(|denial| self.close_by_products(branch, denial)) {
+                return Some(Sketch::absurd());
             }
         }
         let denial =

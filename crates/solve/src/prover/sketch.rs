@@ -73,7 +73,7 @@ impl Sketch {
 }
 
 /// The proof that has these steps, with only the nodes that they reach.
-pub(super) fn compact(table: &Table, steps: Vec<Inference>) -> Proof {
+pub(super) fn compact(table: &Table, steps: Vec<Inference>, evaluated: u32) -> Proof {
     let mut waiting = vec![Id::TRUE, Id::FALSE];
     for step in &steps {
         match step {
@@ -98,6 +98,7 @@ pub(super) fn compact(table: &Table, steps: Vec<Inference>) -> Proof {
     Proof {
         nodes: positions.keys().skip(2).map(|&id| renumber.node(table.node(id))).collect(),
         steps: steps.into_iter().map(|step| renumber.step(step)).collect(),
+        evaluated,
     }
 }
 

@@ -10,7 +10,8 @@ use recurra_recurrence::Rounding;
 use super::branch::{Branch, Fact, Role, side};
 use super::budget::Budget;
 use super::fractions::round_up;
-use super::hull::{Hull, float};
+use super::hull::Hull;
+use super::number::float;
 use super::search::margin;
 
 /// The most values of a logarithm, a power or a root over a finite range that each get a case.
@@ -206,6 +207,7 @@ impl Adviser<'_> {
             }
             [Power(b, x), Power(c, y)] if b == c => {
                 self.products(low, high, &(x + y));
+                self.gap(x, y);
                 self.least(&(y - x)).filter(|k| *k >= (-MAX_STEPS).into()).map(|k| k.min(MAX_STEPS.into()))
             }
             [Factorial(x), Factorial(y)] => {
@@ -225,9 +227,15 @@ impl Adviser<'_> {
                 self.root_steps([low, high], [x, y], f64::from(*k) / f64::from(*d));
                 None
             }
-            [Paths(..), Paths(..)] => {
-                let others = self.branch.special.iter();
-                self.lemmas.extend(others.map(|&other| (Rule::Pascal, vec![other, low, high], Vec::new())));
+            [Paths(c, d), Paths(e, f)] => {
+                let is_zero = |poly: Poly| self.branch.reduce(&poly) == Poly::default();
+                for &other in &self.branch.special {
+                    if let Paths(a, b) = &**self.table.node(other)
+                        && [&c.plus(1) - a, d - b, e - a, &f.plus(1) - b].into_iter().all(is_zero)
+                    {
+                        self.lemmas.push((Rule::Pascal, vec![other, low, high], Vec::new()));
+                    }
+                }
                 None
             }
             _ => None,
@@ -263,10 +271,32 @@ impl Adviser<'_> {
         }
     }
 
-    /// The lemmas that bound a product of two powers, if a goal has it, by a third.
+    /// Splits on how far apart two logarithms are, where they are both exponents and factors of sizes.
+    fn gap(&mut self, low: &Poly, high: &Poly) {
+        let is_factor = |log: Id| {
+            let multiplies =
+                |poly: &Poly| poly.terms().iter().any(|it| it.0.len() > 1 && it.0.contains(&log));
+            matches!(**self.table.node(log), Log(..)) && self.inequalities().any(multiplies)
+        };
+        let gap = high - low;
+        if gap.atoms().any(is_factor)
+            && let (Some(least), Some(most)) = (self.least(&gap), self.least(&-&gap).map(|least| -least))
+            && IBig::ZERO <= least
+            && least < most
+            && most - &least <= IBig::from(2)
+        {
+            let split = self.table.at_most(&gap, &Poly::constant(least));
+            self.lemmas.push((Rule::Split, vec![split], Vec::new()));
+        }
+    }
+
+    /// The lemmas that bound a product of two powers by a third, if a goal has it or a call may bring it.
     fn products(&mut self, left: Id, right: Id, exponent: &Poly) {
-        let has_both =
-            |poly: &Poly| poly.terms().iter().any(|term| term.0.contains(&left) && term.0.contains(&right));
+        let is_call = |atom: &Id| matches!(**self.table.node(*atom), Node::Call(..) | Node::Cost(_));
+        let count = |atoms: &[Id]| [atoms.contains(&left), atoms.contains(&right), atoms.iter().any(is_call)];
+        let has_both = |poly: &Poly| {
+            poly.terms().iter().any(|term| count(&term.0).iter().filter(|has| **has).count() > 1)
+        };
         if left < right && self.inequalities().any(has_both) {
             for &other in &self.branch.special {
                 if matches!(&*self.table.node(other).clone(), Power(_, sum) if self.holds(&(sum - exponent)))
@@ -283,11 +313,14 @@ impl Adviser<'_> {
         self.branch.facts.iter().map(Fact::poly).chain(templates)
     }
 
-    /// The greatest degree of the negated goal in atoms that are sizes; at least 1.
+    /// The greatest degree in sizes of the negated goal and of the bounds on calls; at least 1.
     fn degree(&self) -> usize {
         let facts = self.branch.facts.iter().map(|fact| (fact.id, fact.role));
-        let denials =
-            facts.chain(self.branch.templates.iter().copied()).filter(|(_, role)| *role == Role::Denial);
+        let is_amount = |atom| matches!(**self.table.node(atom), Node::Call(..) | Node::Cost(_));
+        let counts = |(id, role): &(Id, Role)| {
+            *role == Role::Denial || side(self.table.node(*id)).atoms().any(is_amount)
+        };
+        let denials = facts.chain(self.branch.templates.iter().copied()).filter(counts);
         let is_size = |atom: &&Id| {
             matches!(**self.table.node(**atom), Node::Variable(_) | Node::Index(_) | Quotient(..))
         };

@@ -9,11 +9,10 @@ use recurra_ir::Comparison;
 use recurra_recurrence::{Condition, Expr, Function};
 
 use super::budget::Budget;
-use super::cone::dot;
-use super::fractions::{fraction_near, round_ups};
-use super::hull::float;
+use super::fractions::{fraction_near, plain, room, tidy_near};
 use super::leaf::Leaf;
-use super::master::{Cut, Form, Master};
+use super::master::{Cut, Master};
+use super::number::{Number, Sparse, dot};
 
 /// Claims whose coefficients are to be found.
 #[derive(Clone, Debug, Default)]
@@ -26,13 +25,23 @@ pub(crate) struct Template {
     pub objectives: Vec<Expr>,
     /// Functions that stand in for those of their names while the values are found.
     pub variants: Vec<Function>,
+    /// For each claim, how many first arguments are left to evaluation; none if this is empty.
+    pub evaluated: Vec<u32>,
+    /// Whether any values will do, so that none are rounded.
+    pub rough: bool,
+    /// Conditions that are many, so that only those found broken enter the linear program.
+    samples: Vec<Cut>,
     /// For each unknown, whether it may be negative.
     signed: Vec<bool>,
 }
 
 /// Values for the unknowns of a template.
 #[derive(Clone, Debug)]
-pub(crate) struct Fit(Vec<RBig>);
+pub(crate) struct Fit {
+    values: Vec<RBig>,
+    /// The values before they were rounded.
+    least: Vec<RBig>,
+}
 
 impl Template {
     /// A new unknown, which may be negative if `signed`.
@@ -41,50 +50,140 @@ impl Template {
         Expr::variable(format!("?{}", self.signed.len() - 1))
     }
 
+    /// Requires that the last unknowns, times these factors, add up to at least `least`.
+    pub fn require(&mut self, factors: &[f64], least: f64) {
+        let form = (self.signed.len() - factors.len()..).zip(factors.iter().copied());
+        self.samples.push(Cut {
+            form: form.map(|(at, factor)| (at, Number::near(factor))).collect(),
+            least: Number::near(least),
+        });
+    }
+
     /// The values that suit all leaves; or the position of a leaf that leaves none.
     pub(super) fn solve(&self, leaves: &mut [Leaf], budget: &Budget) -> Result<Fit, usize> {
-        let units = (0..self.signed.len()).map(|at| vec![(at, 1.0)]);
-        let objectives: Vec<Form> = self.objectives.iter().map(|it| linear(it).form).chain(units).collect();
-        let mut master = Master::new(&self.signed, objectives.clone());
-        if !self.constraints.iter().flat_map(cuts).all(|cut| master.add(cut, budget)) {
+        let units: Vec<Sparse> = (0..self.signed.len()).map(|at| vec![(at, Number::ONE)]).collect();
+        let objectives: Vec<Sparse> = self.objectives.iter().map(|it| linear(it).form).collect();
+        let master = Master::new(&self.signed, [&objectives[..], &units].concat());
+        let mut program = Program { master, leaves, samples: &self.samples, budget };
+        if !self.constraints.iter().flat_map(cuts).all(|cut| program.master.add(cut, budget)) {
             return Err(0);
         }
-        settle(&mut master, leaves, budget)?;
-        let mut pin = |master: &mut Master, form: &Form, value: f64| {
-            let (mut pinned, cut) = (master.clone(), Cut { form: form.clone(), least: value });
-            let moves = cut.is_broken(&master.point()) || cut.reversed().is_broken(&master.point());
-            let holds = pinned.add(cut.reversed(), budget) && pinned.add(cut, budget);
-            let holds = holds && (!moves || settle(&mut pinned, leaves, budget).is_ok());
-            holds.then(|| *master = pinned).is_some()
-        };
+        program.settle()?;
         // An unknown at the limit is one that the others make up for.
-        for at in (0..self.signed.len()).rev() {
-            if master.point()[at].abs() > Master::LIMIT / 1e3 {
-                pin(&mut master, &vec![(at, 1.0)], 0.0);
+        for (at, unit) in units.iter().enumerate().rev() {
+            if !self.rough && program.master.point()[at].abs() > Master::LIMIT / 1e4 {
+                program.pin(unit, Number::default());
             }
         }
+        let point = program.master.point();
+        let least: Vec<RBig> = point.iter().map(|value| fraction_near(*value)).collect();
         let exact =
             self.claims.iter().any(|claim| matches!(claim.statement, Statement::Bound { exact: true, .. }));
-        let (mut values, mut leading) = (Vec::new(), true);
-        for form in &objectives {
-            let least = dot(&master.point(), form);
-            let tidier = if exact { Vec::new() } else { round_ups(least, leading) };
-            let chosen = tidier.into_iter().find(|value| pin(&mut master, form, float(value)));
-            let value = chosen.unwrap_or_else(|| {
-                pin(&mut master, form, least);
-                fraction_near(least)
-            });
-            leading &= value.is_zero();
-            values.push(value);
+        let values = match point.into_iter().map(plain).collect() {
+            _ if exact || self.rough => least.clone(),
+            Some(values) => values,
+            None => program.rounded(if objectives.is_empty() { &units } else { &objectives }),
+        };
+        Ok(Fit { values, least })
+    }
+}
+
+/// The linear program of a template, with the constraints that it has met so far.
+struct Program<'a> {
+    master: Master,
+    leaves: &'a mut [Leaf],
+    samples: &'a [Cut],
+    budget: &'a Budget,
+}
+
+impl Program<'_> {
+    /// Goes round the samples and the leaves until none has a constraint to add.
+    fn settle(&mut self) -> Result<(), usize> {
+        let (mut point, mut content, mut at) = (self.master.point(), 0, 0);
+        let places = self.leaves.len() + 1;
+        while content < places {
+            let cut = match self.leaves.get_mut(at) {
+                Some(leaf) => leaf.cut(&point, self.budget).map_err(|()| at)?,
+                None => self.worst_sample(&point),
+            };
+            match cut.filter(|cut| cut.is_broken(&point)) {
+                Some(cut) => {
+                    self.master.add(cut, self.budget).then_some(()).ok_or(at)?;
+                    (point, content) = (self.master.point(), 0);
+                }
+                None => content += 1,
+            }
+            at = (at + 1) % places;
         }
-        Ok(Fit(values.split_off(self.objectives.len())))
+        Ok(())
+    }
+
+    fn worst_sample(&self, point: &[f64]) -> Option<Cut> {
+        self.budget.spend(4 * self.samples.len() * point.len());
+        let shortfall = |cut: &&Cut| cut.shortfall(point) / (1.0 + cut.least.real.abs());
+        let broken = self.samples.iter().filter(|cut| cut.is_broken(point));
+        broken.max_by(|left, right| shortfall(left).total_cmp(&shortfall(right))).cloned()
+    }
+
+    /// Fixes the value of a form, if the other unknowns can follow.
+    fn pin(&mut self, form: &Sparse, value: Number) -> bool {
+        let (before, cut) = (self.master.clone(), Cut { form: form.clone(), least: value });
+        let moves = cut.is_broken(&before.point()) || cut.reversed().is_broken(&before.point());
+        let holds = self.master.add(cut.reversed(), self.budget)
+            && self.master.add(cut, self.budget)
+            && (!moves || self.settle().is_ok());
+        if !holds {
+            self.master = before;
+        }
+        holds
+    }
+
+    /// Tidy values near the least. An untidy objective gets a little room, which the lowest terms use first.
+    fn rounded(&mut self, objectives: &[Sparse]) -> Vec<RBig> {
+        let (point, mut leading) = (self.master.exact_point(), true);
+        for form in objectives {
+            let least = dot(&point, form);
+            if form.iter().all(|entry| plain(point[entry.0].real).is_some()) {
+                self.pin(form, least);
+            } else {
+                let room = form
+                    .iter()
+                    .map(|&(at, weight)| weight.real.abs() * room(point[at].real, leading))
+                    .sum::<f64>();
+                self.master.add(
+                    Cut { form: form.clone(), least: least + Number::near(room) }.reversed(),
+                    self.budget,
+                );
+            }
+            leading &= least.is_zero();
+        }
+        let level = |at: &usize| objectives.iter().position(|form| form.iter().any(|entry| entry.0 == *at));
+        let (mut order, mut values): (Vec<usize>, _) =
+            ((0..point.len()).collect(), vec![RBig::ZERO; point.len()]);
+        order.sort_by_key(level);
+        for at in order.into_iter().rev() {
+            let (unit, now) = (vec![(at, Number::ONE)], self.master.exact_point()[at]);
+            values[at] = tidy_near(now.real)
+                .into_iter()
+                .find(|value| self.pin(&unit, Number::of(value)))
+                .unwrap_or_else(|| {
+                    self.pin(&unit, now);
+                    fraction_near(now.real)
+                });
+        }
+        values
     }
 }
 
 impl Fit {
     /// The expression with each unknown replaced by its value.
     pub fn apply(&self, expr: &Expr) -> Expr {
-        expr.substitute(&|name| Some(Expr::Number(self.0[position(name)?].clone())))
+        expr.substitute(&|name| Some(Expr::Number(self.values[position(name)?].clone())))
+    }
+
+    /// The fit before its values were rounded, if that differs.
+    pub fn unrounded(&self) -> Option<Fit> {
+        (self.least != self.values).then(|| Fit { values: self.least.clone(), least: self.least.clone() })
     }
 
     /// The template's claims at these values, tidied.
@@ -105,33 +204,17 @@ impl Fit {
     }
 }
 
-/// Goes round the leaves until none has a constraint to add.
-fn settle(master: &mut Master, leaves: &mut [Leaf], budget: &Budget) -> Result<(), usize> {
-    let (mut point, mut content, mut at) = (master.point(), 0, 0);
-    while content < leaves.len() {
-        match leaves[at].cut(&point, budget).map_err(|()| at)?.filter(|cut| cut.is_broken(&point)) {
-            Some(cut) => {
-                master.add(cut, budget).then_some(()).ok_or(at)?;
-                (point, content) = (master.point(), 0);
-            }
-            None => content += 1,
-        }
-        at = (at + 1) % leaves.len();
-    }
-    Ok(())
-}
-
 fn position(name: &str) -> Option<usize> {
     name.strip_prefix('?')?.parse().ok()
 }
 
 /// The constraint that a linear expression in the unknowns is not negative.
 fn linear(expr: &Expr) -> Cut {
-    let mut cut = Cut { form: Vec::new(), least: 0.0 };
+    let mut cut = Cut { form: Vec::new(), least: Number::default() };
     for (value, term) in expr.terms() {
         match term {
-            Expr::Variable(name) => cut.form.extend(position(&name).map(|at| (at, float(&value)))),
-            _ => cut.least -= float(&value),
+            Expr::Variable(name) => cut.form.extend(position(&name).map(|at| (at, Number::of(&value)))),
+            _ => cut.least = cut.least - Number::of(&value),
         }
     }
     cut

@@ -1,0 +1,217 @@
+//! From bounds that fit to those that read best: exact if they can be, and else short.
+
+use recurra_recurrence::{Binary, Bound, Expr};
+
+use super::bases::{Basis, Term};
+use super::fitting::{Draft, Fitter, Plan};
+use super::group::{distinct, is_formula};
+use super::order::Order;
+use super::pieces::Layout;
+use super::probe::{Value, bound_at};
+use crate::prover::{ClaimId, Failure, Template};
+
+/// How much larger a bound may be for being shorter.
+const PRICE_OF_BREVITY: f64 = 1.02;
+/// How much smaller a bound must be somewhere to be worth a `min` or a `max`.
+const WORTH_A_CHOICE: f64 = 1.2;
+/// A size at which the lower terms of a bound still show.
+const MODERATE: f64 = 200.0;
+
+impl Fitter<'_, '_, '_> {
+    /// Establishes the best form of a draft that can be proved.
+    pub fn finish(&mut self, basis: &Basis, draft: &Draft) -> Result<Vec<ClaimId>, Failure> {
+        let mut drafts = vec![draft.clone()];
+        self.ceiling = Some(draft.bounds.clone());
+        if !draft.exact {
+            let finer = self.with_roundings(basis, draft).or_else(|| self.with_stairs(basis));
+            let finer = finer.or_else(|| self.with_choices(basis, draft));
+            if let Some(found) = finer.and_then(|finer| self.establish(&finer).ok()) {
+                return Ok(found);
+            }
+            let mut basis = basis.clone();
+            if let Some((fewer, shorter)) = self.without_small_terms(&basis, draft) {
+                basis = fewer;
+                drafts.push(shorter);
+            }
+            drafts.extend(self.in_one_piece(&basis, &drafts[drafts.len() - 1]));
+        }
+        drafts
+            .iter()
+            .rev()
+            .fold(Err(Failure::default()), |outcome, it| outcome.or_else(|_| self.establish(it)))
+    }
+
+    /// The greatest ratio of some bounds to others at arguments from `size` to about six times that.
+    pub fn excess(&self, draft: &Draft, other: &Draft, size: f64) -> f64 {
+        let mut most = 0.0_f64;
+        for (at, member) in
+            self.group.members.iter().enumerate().filter(|(_, it)| !self.group.is_inner_sum(it))
+        {
+            for point in (0..12).flat_map(|step| member.large_points((size * 1.17_f64.powi(step)).floor())) {
+                let [bound, other] = [draft, other]
+                    .map(|it| bound_at(&it.bounds[at], &member.function.parameters, &point).max(0.0) + 1.0);
+                most = most.max(Some(bound / other).filter(|ratio| ratio.is_finite()).unwrap_or(0.0));
+            }
+        }
+        most
+    }
+
+    /// The basis without the terms that add next to nothing, and its bounds, if those are shorter.
+    fn without_small_terms(&mut self, basis: &Basis, found: &Draft) -> Option<(Basis, Draft)> {
+        let size = if basis[0].first()?.order.is_exponential() { 30.0 } else { MODERATE };
+        let (mut small, mut used) = (Vec::new(), Vec::new());
+        for (member, bound) in self.group.members.iter().zip(&found.bounds) {
+            let (formula, point) = (&bound.pieces.last()?.value, member.large_points(size).pop()?);
+            for (coefficient, term) in formula.terms() {
+                let share = member.value(&(Expr::Number(coefficient) * term.clone()), &point)
+                    / member.value(formula, &point);
+                let order = Order::of(&term, &member.varying);
+                if share.abs() < PRICE_OF_BREVITY - 1.0 { &mut small } else { &mut used }.push(order);
+            }
+        }
+        small.retain(|order| *order > Order::default() && !used.contains(order));
+        small.sort();
+        small.dedup();
+        for from in distinct([0, small.len().checked_sub(1)?]) {
+            let is_kept = |term: &&Term| {
+                term.order == Order::default()
+                    || used.contains(&term.order)
+                    || small[..from].contains(&term.order)
+            };
+            let fewer: Basis =
+                basis.iter().map(|terms| terms.iter().filter(is_kept).cloned().collect()).collect();
+            let draft = self.fit(&fewer, found.plan).ok();
+            if let Some(draft) = draft.filter(|it| {
+                self.length(it) < self.length(found) && self.excess(it, found, size) <= PRICE_OF_BREVITY
+            }) {
+                return Some((fewer, draft));
+            }
+        }
+        None
+    }
+
+    /// Bounds without pieces for the base cases, if they are hardly larger or longer.
+    fn in_one_piece(&mut self, basis: &Basis, found: &Draft) -> Option<Draft> {
+        let pieces = self.without_spare_pieces(&found.bounds).iter().map(|bound| bound.pieces.len()).max()?;
+        (pieces > 1 && !self.exact && found.plan.layout == Layout::Bases).then_some(())?;
+        let size = if basis[0].first()?.order.is_exponential() { 30.0 } else { MODERATE };
+        let whole = self.fit(basis, Plan { layout: Layout::Whole, ..found.plan }).ok()?;
+        let is_close = [size, 1e12].iter().all(|size| self.excess(&whole, found, *size) <= PRICE_OF_BREVITY);
+        (is_close && self.length(&whole) <= self.length(found)).then_some(whole)
+    }
+
+    /// Exact bounds with a power of the logarithm, which makes up for its steps: `n L - 2^L + 1` for merge sort.
+    fn with_stairs(&mut self, basis: &Basis) -> Option<Draft> {
+        let ([member], [terms]) = (&self.group.members[..], &basis[..]) else { return None };
+        let is_known =
+            self.group.callees.values().all(|callee| callee.exact) && self.prover.system.constants.is_empty();
+        let logs = terms.iter().filter_map(|term| match &term.expr {
+            Expr::Log(base, ..) if *base == 2.into() => Some(&term.expr),
+            _ => None,
+        });
+        let [log] = logs.collect::<Vec<_>>()[..] else { return None };
+        (is_known && terms[0].order == Order::new(0.0, 1.0, 1.0) && member.parameters().len() == 1)
+            .then_some(())?;
+        let linear = Order::new(0.0, 1.0, 0.0);
+        let stair = Term { expr: Expr::binary(Binary::Power, Expr::int(2), log.clone()), order: linear };
+        let basis = vec![terms.iter().cloned().chain([stair]).collect()];
+        self.solved(&basis).filter(|draft| draft.exact)
+    }
+
+    /// The combination that solves a lone member's equations at its sample points, if there is one.
+    ///
+    /// It takes no proof, so it is a cheap way to learn whether an exact bound is worth proving.
+    fn solved(&mut self, basis: &Basis) -> Option<Draft> {
+        let (member, terms) = (&self.group.members[0], &basis[0]);
+        let mut bound =
+            Bound { pieces: self.pieces(member, Layout::Bases).into_iter().map(|it| it.0).collect() };
+        let (last, mut template) = (bound.pieces.len() - 1, Template::default());
+        let formula =
+            Expr::Sum(terms.iter().map(|term| template.unknown(true) * term.expr.clone()).collect());
+        let points =
+            [member.points.clone(), (6..40).step_by(3).map(|size| vec![size.into()]).collect()].concat();
+        for point in points
+            .iter()
+            .filter(|it| bound.pieces.iter().position(|piece| member.holds(&piece.guard, it)) == Some(last))
+            .collect::<Vec<_>>()
+        {
+            // How far the right side exceeds the bound when its formula is this.
+            let mut error = |formula: &Expr| {
+                bound.pieces[last].value = formula.clone();
+                let at = |point: &[f64]| bound_at(&bound, &member.function.parameters, point);
+                Some(
+                    self.group.step(0, point, &mut |_, arguments| Value::plain(at(arguments)))?.plain
+                        - at(point),
+                )
+            };
+            let rest = error(&Expr::int(0))?;
+            let factors: Vec<f64> =
+                terms.iter().map(|term| Some(error(&term.expr)? - rest)).collect::<Option<_>>()?;
+            template.require(&factors, -rest);
+            template.require(&factors.iter().map(|factor| -factor).collect::<Vec<_>>(), rest);
+        }
+        bound.pieces[last].value = self.prover.fit(&template).ok()?.apply(&formula).tidy();
+        bound.pieces.iter().all(|piece| is_formula(&piece.value)).then(|| self.draft(vec![bound]))
+    }
+
+    /// How many terms the bounds have in all.
+    pub fn length(&self, draft: &Draft) -> usize {
+        let bounds = self.without_spare_pieces(&draft.bounds);
+        bounds.iter().flat_map(|bound| &bound.pieces).map(|piece| piece.value.terms().len().max(1)).sum()
+    }
+
+    /// Exact bounds with floors and ceilings, where a linear one has a fraction for a coefficient.
+    fn with_roundings(&mut self, basis: &Basis, found: &Draft) -> Option<Draft> {
+        let linear = Order::new(0.0, 1.0, 0.0);
+        let terms = found.bounds.iter().flat_map(|bound| &bound.pieces).flat_map(|piece| piece.value.terms());
+        let divisor = terms
+            .filter(|(_, term)| matches!(term, Expr::Variable(_)))
+            .map(|(value, _)| value.denominator().clone())
+            .max()?;
+        let divisor = u8::try_from(divisor).ok().filter(|divisor| {
+            (2..=4).contains(divisor) && basis.iter().flatten().all(|term| term.order <= linear)
+        })?;
+        let rounded = |term: &Term| {
+            let part = |shift: u8| match shift {
+                _ if shift + 1 == divisor => {
+                    Expr::binary(Binary::CeilDiv, term.expr.clone(), Expr::int(divisor))
+                }
+                _ => Expr::binary(
+                    Binary::FloorDiv,
+                    (term.expr.clone() + Expr::int(shift)).tidy(),
+                    Expr::int(divisor),
+                ),
+            };
+            let is_size = term.order == linear && matches!(term.expr, Expr::Variable(_));
+            if is_size {
+                (0..divisor).map(|shift| Term { expr: part(shift), ..term.clone() }).collect()
+            } else {
+                vec![term.clone()]
+            }
+        };
+        let basis = basis.iter().map(|terms| terms.iter().flat_map(rounded).collect()).collect();
+        self.fit(&basis, Plan::PLAIN).ok().filter(|draft| draft.exact)
+    }
+
+    /// Bounds with the lesser or the greater of two sizes, where that is worth it.
+    fn with_choices(&mut self, basis: &Basis, found: &Draft) -> Option<Draft> {
+        let linear = Order::new(0.0, 1.0, 0.0);
+        let ([member], [terms]) = (&self.group.members[..], &basis[..]) else { return None };
+        let sizes = member.sizes();
+        ((2..=3).contains(&sizes.len()) && terms.first()?.order == linear && !member.is_sum())
+            .then_some(())?;
+        let pairs = || {
+            (0..sizes.len()).flat_map(|at| {
+                sizes[..at].iter().map(move |first| vec![first.clone(), member.sizes()[at].clone()])
+            })
+        };
+        let mut best: Option<Draft> = None;
+        for choice in [Expr::Min, Expr::Max] {
+            let choices = pairs().map(choice).map(|expr| Term { expr, order: linear });
+            let draft = self.fit(&vec![choices.chain(terms.iter().cloned()).collect()], Plan::PLAIN).ok()?;
+            (draft.exact || self.excess(found, &draft, MODERATE) >= WORTH_A_CHOICE).then_some(())?;
+            best = best.filter(|best| self.length(best) <= self.length(&draft)).or(Some(draft));
+        }
+        best
+    }
+}

@@ -1,0 +1,180 @@
+//! The climb through the bases of a group, from slow growth to fast.
+
+use dashu_ratio::RBig;
+use recurra_ir::Comparison;
+use recurra_recurrence::{Binary, Bound, Condition, Expr, Fold, Function, Piece};
+
+use super::bases::{Basis, bases};
+use super::fitting::{Draft, Fitter, Plan, Start};
+use super::group::{Group, Member, contains, distinct, is_choice, is_formula, with_values};
+use super::order::Order;
+use super::pieces::Layout;
+use super::probe::bound_at;
+use crate::prover::{ClaimId, Failure, Prover};
+
+/// The least gain for which a later start of the induction is taken.
+const WORTH_EVALUATING: f64 = 1.25;
+/// The least gain for which a longer formula is taken.
+const WORTH_MORE_TERMS: f64 = 1.5;
+/// The least gain for which a less familiar form is taken, such as `8^floor(log2 n)` for `n^3`.
+const WORTH_ANOTHER_FORM: f64 = 1.8;
+/// The most bases of about the same growth that are compared.
+const MAX_RIVALS: usize = 6;
+
+/// Tries the callees' bounds in place of the calls, if there is no recursion, and the bases in turn.
+pub(super) fn search(prover: &mut Prover, group: &Group) -> Result<Vec<ClaimId>, Failure> {
+    let is_negative = |factor: &Expr| matches!(factor, Expr::Number(number) if *number < RBig::ZERO);
+    let subtracts = group.has(&|expr| match expr {
+        Expr::Product(factors) => factors.iter().any(is_negative) && group.recurs(expr),
+        Expr::Binary(Binary::Monus, _, right) => group.recurs(right),
+        _ => false,
+    });
+    let mut fitter = Fitter { exact: subtracts, ..Fitter::new(prover, group) };
+    let [short, whole] = [false, true].map(|whole| fitter.inlined(whole));
+    let is_plain = |draft: &&Draft| {
+        group.callees.is_empty() || !draft.bounds[0].pieces.iter().any(|it| contains(&it.value, &is_choice))
+    };
+    if let Some(found) = short.as_ref().filter(is_plain).and_then(|draft| fitter.establish(draft).ok()) {
+        return Ok(found);
+    }
+    let outcome = match group.callees.values().all(|callee| callee.bound.is_some()) {
+        true => fitter.climb(),
+        false => Err(Failure::default()),
+    };
+    outcome.or_else(|failure| {
+        [short, whole].iter().flatten().find_map(|it| fitter.establish(it).ok()).ok_or(failure)
+    })
+}
+
+impl Fitter<'_, '_, '_> {
+    /// Establishes bounds in the first basis that has any, or in a rival of that basis if those are far less.
+    fn climb(&mut self) -> Result<Vec<ClaimId>, Failure> {
+        let (mut failure, variants) = (Failure::default(), variants(self.group));
+        let mut bases = bases(self.group, self.exact).peekable();
+        while let Some((top, basis)) = bases.next() {
+            for variant in &variants {
+                self.variants.clone_from(variant);
+                let mut found = match self.least(top, &basis) {
+                    Ok(drafts) => drafts.into_iter().map(|draft| (basis.clone(), draft)).collect::<Vec<_>>(),
+                    Err(latest) => {
+                        failure = latest;
+                        continue;
+                    }
+                };
+                for _ in 0..MAX_RIVALS {
+                    let best = &found[found.len() - 1].1;
+                    let is_open =
+                        !best.exact && self.slack(best).is_none_or(|slack| slack > WORTH_ANOTHER_FORM * 1.2);
+                    let Some((order, rival)) = bases.next_if(|(order, _)| is_open && order.rivals(top))
+                    else {
+                        break;
+                    };
+                    let draft = self.least(order, &rival).ok().and_then(|mut drafts| drafts.pop());
+                    let better = draft.filter(|draft| self.gain(top, best, draft) >= WORTH_ANOTHER_FORM);
+                    found.extend(better.map(|draft| (rival, draft)));
+                }
+                for (basis, draft) in found.iter().rev() {
+                    match self.finish(basis, draft) {
+                        Ok(claims) => return Ok(claims),
+                        Err(latest) => failure = latest,
+                    }
+                }
+            }
+            if !self.group.pay(self.prover) {
+                break;
+            }
+        }
+        Err(failure)
+    }
+
+    /// The least bounds in a basis by ever less simple plans, each far less than those before. There is at least one.
+    fn least(&mut self, top: Order, basis: &Basis) -> Result<Vec<Draft>, Failure> {
+        let layout = if top == Order::PATHS { Layout::Whole } else { Layout::Bases };
+        let is_unary =
+            self.group.members[0].function.parameters.len() == 1 && self.prover.system.constants.is_empty();
+        let far = if top.is_exponential() { 24 } else { 256 };
+        // Where one formula for all cases may not do, a failure far out says too little.
+        let has_cases = self.group.members.iter().any(|member| !self.divisions(member).is_empty());
+        if is_unary && !has_cases && !self.exact && self.group.members[0].reach() < far.into() {
+            self.fit(basis, Plan { layout, start: Start::Far(far) })?;
+        }
+        let mut best = self.fit(basis, Plan { layout, start: Start::AtZero });
+        if best.is_err() && has_cases {
+            best = self.fit(basis, Plan { layout: Layout::Cases, start: Start::AtZero });
+        }
+        let mut drafts: Vec<Draft> = best.iter().cloned().collect();
+        let is_settled = self.exact || drafts.iter().any(|draft| draft.exact);
+        let values = if is_settled { None } else { self.group.members[0].first_values(self.prover) };
+        let flat = Layout::Flat(values.map_or(0, |values| values.len() as u32 / 8));
+        self.ceiling = drafts.first().map(|draft| draft.bounds.clone());
+        for (layout, worth) in [(layout, WORTH_EVALUATING), (flat, WORTH_ANOTHER_FORM)] {
+            if values.is_none() || drafts.last().is_some_and(|old| self.slack(old) < Some(worth)) {
+                break;
+            }
+            let Ok(draft) = self.fit(basis, Plan { layout, start: Start::AfterValues }) else { break };
+            let worth = |old: &Draft| {
+                if self.length(&draft) > self.length(old) + 1 { worth.max(WORTH_MORE_TERMS) } else { worth }
+            };
+            if drafts.last().is_none_or(|old| self.gain(top, old, &draft) >= worth(old)) {
+                drafts.push(draft);
+            }
+        }
+        if drafts.is_empty() { best.map(|draft| vec![draft]) } else { Ok(drafts) }
+    }
+
+    /// By what factor new bounds improve on old ones at large arguments, less what they lose elsewhere.
+    fn gain(&self, top: Order, old: &Draft, new: &Draft) -> f64 {
+        let size = if top.is_exponential() { 25.0 } else { 2_f64.powi(40) - 100.0 };
+        self.excess(old, new, size) / self.excess(new, old, size).max(1.0)
+    }
+
+    /// How far the first member's bound lies above the later of its first values, if it has those.
+    fn slack(&mut self, draft: &Draft) -> Option<f64> {
+        let member = &self.group.members[0];
+        let values = member.first_values(self.prover)?;
+        let bound = |size: f64| bound_at(&draft.bounds[0], &member.function.parameters, &[size]);
+        let ratios =
+            values[values.len() / 4..].iter().map(|&(size, value)| (bound(size) + 1.0) / (value + 1.0));
+        Some(ratios.fold(1.0, f64::max))
+    }
+
+    /// The equations of a function without recursion, with bounds in place of the calls.
+    fn inlined(&mut self, whole: bool) -> Option<Draft> {
+        let group = self.group;
+        (!group.has(&|expr| group.called(expr).is_some())).then_some(())?;
+        let piece = |(piece, _): (Piece, bool)| {
+            Some(Piece {
+                value: Some(group.inlined(&piece.value, whole)?.tidy()).filter(is_formula)?,
+                ..piece
+            })
+        };
+        let pieces =
+            self.pieces(&group.members[0], Layout::Bases).into_iter().map(piece).collect::<Option<_>>()?;
+        Some(self.draft(vec![Bound { pieces }]))
+    }
+}
+
+/// The ways to replace each `min` that holds a recursive call by one operand, which is never less.
+fn variants(group: &Group) -> Vec<Vec<Function>> {
+    fn pick(group: &Group, expr: &Expr, choice: usize) -> Expr {
+        match expr.map(&mut |child| pick(group, child, choice)) {
+            Expr::Min(mut parts) if group.recurs(expr) => parts.swap_remove(choice.min(parts.len() - 1)),
+            Expr::Range { fold: Fold::Min, variable, from, to, body } => {
+                let middle = Expr::binary(Binary::FloorDiv, *from.clone() + *to.clone(), Expr::int(2));
+                let index = [&middle, &from, &to][choice];
+                let body = body.substitute(&|name| (name == variable).then(|| index.clone()));
+                Expr::If(
+                    Condition::Compare(*from, Comparison::Le, *to).into(),
+                    body.into(),
+                    Expr::int(0).into(),
+                )
+            }
+            other => other,
+        }
+    }
+    let variant = |choice: usize, member: &Member| {
+        let function = with_values(&member.direct, &|value| pick(group, value, choice));
+        Some(function).filter(|function| function != member.function)
+    };
+    distinct((0..3).map(|choice| group.members.iter().filter_map(|member| variant(choice, member)).collect()))
+}
