@@ -17,7 +17,11 @@ impl Builder {
     /// There is no step from a terminal computation, from one that starts with a charge, from one that is about to
     /// stop without a handler, or from one that needs a definition which is not a value.
     pub fn reduce(&mut self, id: ComputationId) -> Option<ComputationId> {
-        self.contract(id).or_else(|| self.reduce_in_context(id))
+        self.contract(id).or_else(|| {
+            // The new context binds the variables of the old one, which stays in the program.
+            let reduct = self.reduce_in_context(id)?;
+            Some(self.substitute(Vec::new(), reduct))
+        })
     }
 
     /// The rules whose redex is the whole computation.
@@ -108,7 +112,7 @@ impl Builder {
             let body = self.computation(context);
             return Some(self.computation(Computation::Charge { cost, body }));
         }
-        *inner = deep(|| self.reduce(*inner))?;
+        *inner = deep(|| self.contract(*inner).or_else(|| self.reduce_in_context(*inner)))?;
         Some(self.computation(context))
     }
 
