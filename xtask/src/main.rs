@@ -6,6 +6,7 @@ mod generated;
 mod ocaml_values;
 mod pipeline;
 mod survey;
+mod theorems;
 mod workspace;
 
 use std::path::PathBuf;
@@ -17,6 +18,8 @@ use clap::Parser;
 enum Task {
     /// Pass programs through every stage by way of JSON files, and compare measured with predicted cost
     Pipeline(pipeline::Arguments),
+    /// Try the paper's theorems, and the soundness of the bounds, on random programs
+    Theorems(theorems::Arguments),
     /// Rewrite the JSON Schemas and the plot in docs/
     Generate {
         /// Fail if a file is out of date, and write nothing
@@ -40,6 +43,7 @@ enum Task {
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Pipeline(arguments) => pipeline::pipeline(&arguments),
+        Task::Theorems(arguments) => theorems::theorems(&arguments),
         Task::Generate { check } => generated::generate(check),
         Task::Bench(arguments) => bench::bench(&arguments),
         Task::OcamlValues(arguments) => ocaml_values::ocaml_values(&arguments),
