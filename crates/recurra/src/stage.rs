@@ -4,12 +4,12 @@ use recurra_certify::Certificate;
 use recurra_cost::CostModel;
 use recurra_ir::{Document, IrError};
 use recurra_pcfc_sizeorder::{self as pcfc, Type};
-use recurra_sized_domains::{Model, Query};
+use recurra_sized_domains::{Model, Query, has_equations};
 use recurra_syntax::Strategy;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Bounds, FunctionSummary, Sizes};
+use crate::{Bounds, FunctionSummary};
 pub use recurra_extract::extract;
 pub use recurra_pcfc_sizeorder::simplify::{Simplified, simplify};
 
@@ -88,17 +88,4 @@ pub(crate) fn model_of(program: &pcfc::Program, queries: &[Query]) -> Model {
     } else {
         recurra_relational::relational_model(program, queries)
     }
-}
-
-/// Procedures are strict, so a term that passes costs around as data, as by-name terms do, gets equations.
-fn has_equations(program: &pcfc::Program) -> bool {
-    let has_data = program.types.iter().any(|ty| matches!(ty, Type::List(_) | Type::Data(_)));
-    let takes_cost =
-        |ty: &Type| matches!(ty, Type::Arrow(parameter, _) if program.potential_of(*parameter).is_some());
-    let is_cost =
-        |definition: &pcfc::Definition| program.potential_of(program[definition.binder].ty).is_some();
-    let by_name = program.projection_cost > 0
-        || program.types.iter().any(takes_cost)
-        || program.definitions.iter().any(is_cost);
-    program.sizes == Sizes::Paper || (by_name && !has_data)
 }
