@@ -75,7 +75,8 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
     for leading in distinct(&scales.leading) {
         let logs: Option<&Scale> = scales.logs.first();
         add(&|at, toll| {
-            let resonant = toll.factors.len() > 1 || several || subtracts || group.members.len() > 1;
+            let resonant =
+                scales.resonant || toll.factors.len() > 1 || several || subtracts || group.members.len() > 1;
             let mut leads = up_to(&leading[at], if resonant { toll_degree + 1 } else { 0 });
             leads.extend(
                 logs.filter(|_| resonant)

@@ -135,6 +135,16 @@ impl<'a> Group<'a> {
         self.work.get() > crate::Options::DEFAULT_WORK / 8
     }
 
+    /// Whether a member makes a recursive call at a point.
+    pub fn recurs_at(&self, member: usize, point: &[f64]) -> bool {
+        let mut recurs = false;
+        self.step(member, point, &mut |_, _| {
+            recurs = true;
+            Value::default()
+        });
+        recurs
+    }
+
     /// The right side of a member at a point. `own` answers the calls of members, and their bounds the others.
     pub fn step(
         &self,
@@ -248,17 +258,19 @@ impl Member<'_> {
         probe::holds(condition, &self.function.parameters, point)
     }
 
-    /// Points of the domain whose coordinates are about `size`, in several orders and with several remainders.
+    /// Points of the domain whose varying coordinates are about `size`, in several orders and with several remainders.
     pub fn large_points(&self, size: f64) -> Vec<Vec<f64>> {
-        let count = self.function.parameters.len();
+        let count = self.varying.len();
         let point = |at: usize| {
-            (0..count)
-                .map(|place| {
+            let coordinate = |parameter| match self.varying.iter().position(|it| it == parameter) {
+                Some(place) => {
                     (size * [1.0, 1.75, 3.25][(at + place) % count % 3]).floor() + (at / count) as f64
-                })
-                .collect()
+                }
+                None => 3.0,
+            };
+            self.function.parameters.iter().map(coordinate).collect()
         };
-        (0..if self.residues().is_empty() { (2 * count).min(6) } else { 6 })
+        (0..(count * if self.residues().is_empty() { 2 } else { 6 }).min(6))
             .map(point)
             .filter(|point: &Vec<f64>| self.holds(&self.domain, point))
             .collect()

@@ -1,14 +1,16 @@
 //! From bounds that fit to those that read best: exact if they can be, and else short.
 
+use std::collections::BTreeMap;
+
 use recurra_recurrence::{Binary, Bound, Expr};
 
 use super::bases::{Basis, Term};
 use super::fitting::{Draft, Fitter, Plan};
-use super::group::{distinct, is_formula};
+use super::group::{Member, distinct, is_formula};
 use super::order::Order;
 use super::pieces::Layout;
 use super::probe::{Value, bound_at};
-use crate::prover::{ClaimId, Failure, Template};
+use crate::prover::{ClaimId, Failure, Template, float};
 
 /// How much larger a bound may be for being shorter.
 const PRICE_OF_BREVITY: f64 = 1.02;
@@ -28,12 +30,8 @@ impl Fitter<'_, '_, '_> {
             if let Some(found) = finer.and_then(|finer| self.establish(&finer).ok()) {
                 return Ok(found);
             }
-            let mut basis = basis.clone();
-            if let Some((fewer, shorter)) = self.without_small_terms(&basis, draft) {
-                basis = fewer;
-                drafts.push(shorter);
-            }
-            drafts.extend(self.in_one_piece(&basis, &drafts[drafts.len() - 1]));
+            drafts.extend(self.without_small_terms(basis, draft));
+            drafts.extend(self.in_one_piece(basis, &drafts[drafts.len() - 1]));
         }
         drafts
             .iter()
@@ -56,48 +54,64 @@ impl Fitter<'_, '_, '_> {
         most
     }
 
-    /// The basis without the terms that add next to nothing, and its bounds, if those are shorter.
-    fn without_small_terms(&mut self, basis: &Basis, found: &Draft) -> Option<(Basis, Draft)> {
-        let size = if basis[0].first()?.order.is_exponential() { 30.0 } else { MODERATE };
-        let (mut small, mut used) = (Vec::new(), Vec::new());
-        for (member, bound) in self.group.members.iter().zip(&found.bounds) {
-            let (formula, point) = (&bound.pieces.last()?.value, member.large_points(size).pop()?);
-            for (coefficient, term) in formula.terms() {
-                let share = member.value(&(Expr::Number(coefficient) * term.clone()), &point)
-                    / member.value(formula, &point);
-                let order = Order::of(&term, &member.varying);
-                if share.abs() < PRICE_OF_BREVITY - 1.0 { &mut small } else { &mut used }.push(order);
-            }
-        }
-        small.retain(|order| *order > Order::default() && !used.contains(order));
-        small.sort();
-        small.dedup();
-        for from in distinct([0, small.len().checked_sub(1)?]) {
-            let is_kept = |term: &&Term| {
-                term.order == Order::default()
-                    || used.contains(&term.order)
-                    || small[..from].contains(&term.order)
-            };
-            let fewer: Basis =
-                basis.iter().map(|terms| terms.iter().filter(is_kept).cloned().collect()).collect();
-            let draft = self.fit(&fewer, found.plan).ok();
-            if let Some(draft) = draft.filter(|it| {
-                self.length(it) < self.length(found) && self.excess(it, found, size) <= PRICE_OF_BREVITY
-            }) {
-                return Some((fewer, draft));
-            }
-        }
-        None
+    /// Bounds without the terms that add next to nothing, if those are shorter: all such terms, or else the fastest.
+    fn without_small_terms(&mut self, basis: &Basis, found: &Draft) -> Option<Draft> {
+        let (size, shares) = (moderate(basis), self.shares(found, moderate(basis)));
+        let is_small = |order: &Order| *order > Order::default() && shares[order] < PRICE_OF_BREVITY - 1.0;
+        let small: Vec<Order> = shares.keys().copied().filter(is_small).collect();
+        distinct([0, small.len().checked_sub(1)?]).into_iter().find_map(|from| {
+            let fewer =
+                self.narrowed(basis, &|order| shares.contains_key(&order) && !small[from..].contains(&order));
+            let draft = self.fit(&fewer, found.plan).ok()?;
+            (self.length(&draft) < self.length(found) && self.excess(&draft, found, size) <= PRICE_OF_BREVITY)
+                .then_some(draft)
+        })
     }
 
     /// Bounds without pieces for the base cases, if they are hardly larger or longer.
     fn in_one_piece(&mut self, basis: &Basis, found: &Draft) -> Option<Draft> {
         let pieces = self.without_spare_pieces(&found.bounds).iter().map(|bound| bound.pieces.len()).max()?;
         (pieces > 1 && !self.exact && found.plan.layout == Layout::Bases).then_some(())?;
-        let size = if basis[0].first()?.order.is_exponential() { 30.0 } else { MODERATE };
-        let whole = self.fit(basis, Plan { layout: Layout::Whole, ..found.plan }).ok()?;
+        let (size, shares) = (moderate(basis), self.shares(found, moderate(basis)));
+        let used = self.narrowed(basis, &|order| shares.contains_key(&order));
+        let whole = self.fit(&used, Plan { layout: Layout::Whole, ..found.plan }).ok()?;
         let is_close = [size, 1e12].iter().all(|size| self.excess(&whole, found, *size) <= PRICE_OF_BREVITY);
         (is_close && self.length(&whole) <= self.length(found)).then_some(whole)
+    }
+
+    /// For each order of growth in the formulas that a user sees, the greatest share of one that a term has at `size`.
+    fn shares(&self, draft: &Draft, size: f64) -> BTreeMap<Order, f64> {
+        let mut shares = BTreeMap::new();
+        for (member, bound) in self.shown(&draft.bounds) {
+            let points = member.large_points(size);
+            for (formula, point) in
+                bound.pieces.iter().flat_map(|piece| points.iter().map(move |it| (&piece.value, it)))
+            {
+                for (coefficient, term) in formula.terms() {
+                    let share =
+                        float(&coefficient) * member.value(&term, point) / member.value(formula, point);
+                    let most = shares.entry(Order::of(&term, &member.varying)).or_insert(0.0);
+                    *most = share.abs().max(*most);
+                }
+            }
+        }
+        shares
+    }
+
+    /// The basis with only constants and terms of the wanted orders. A sum keeps all, since no user sees its bound.
+    fn narrowed(&self, basis: &Basis, wanted: &dyn Fn(Order) -> bool) -> Basis {
+        let narrowed = |(member, terms): (&Member, &Vec<Term>)| {
+            let is_kept = |term: &&Term| {
+                self.group.is_inner_sum(member) || term.order == Order::default() || wanted(term.order)
+            };
+            terms.iter().filter(is_kept).cloned().collect()
+        };
+        self.group.members.iter().zip(basis).map(narrowed).collect()
+    }
+
+    /// The members that a user sees, each with its bound.
+    fn shown<'b>(&self, bounds: &'b [Bound]) -> impl Iterator<Item = (&Member<'_>, &'b Bound)> {
+        self.group.members.iter().zip(bounds).filter(|(member, _)| !self.group.is_inner_sum(member))
     }
 
     /// Exact bounds with a power of the logarithm, which makes up for its steps: `n L - 2^L + 1` for merge sort.
@@ -157,7 +171,10 @@ impl Fitter<'_, '_, '_> {
     /// How many terms the bounds have in all.
     pub fn length(&self, draft: &Draft) -> usize {
         let bounds = self.without_spare_pieces(&draft.bounds);
-        bounds.iter().flat_map(|bound| &bound.pieces).map(|piece| piece.value.terms().len().max(1)).sum()
+        self.shown(&bounds)
+            .flat_map(|(_, bound)| &bound.pieces)
+            .map(|piece| piece.value.terms().len().max(1))
+            .sum()
     }
 
     /// Exact bounds with floors and ceilings, where a linear one has a fraction for a coefficient.
@@ -214,4 +231,9 @@ impl Fitter<'_, '_, '_> {
         }
         best
     }
+}
+
+/// A size at which the lower terms of the basis still show.
+fn moderate(basis: &Basis) -> f64 {
+    if basis[0].iter().any(|term| term.order.is_exponential()) { 30.0 } else { MODERATE }
 }

@@ -29,6 +29,8 @@ pub(super) struct Scales {
     pub minor: Vec<Scale>,
     /// Powers of a logarithm, which make up for its steps in a sum.
     pub stairs: Vec<Scale>,
+    /// Whether a leading factor may be no faster than the toll, so that sizes may have to multiply it.
+    pub resonant: bool,
     /// No slower bound is worth trying.
     pub least: Order,
 }
@@ -241,20 +243,19 @@ impl Scales {
         }
         for coefficient in distinct(coefficients) {
             let raised = |base: Expr, exponent: Expr| Expr::binary(Binary::Power, base, exponent);
-            let factors: Vec<Expr> = match (coefficient, (coefficient.clone() - measure.clone()).tidy()) {
+            let factor = match (coefficient, (coefficient.clone() - measure.clone()).tidy()) {
                 (Expr::Binary(Binary::Power, base, _), _) if matches!(**base, Expr::Number(_)) => {
                     let pairs = measure.clone() * (measure.clone() + Expr::int(1));
-                    vec![raised((**base).clone(), Expr::binary(Binary::FloorDiv, pairs, Expr::int(2)))]
+                    Some(raised((**base).clone(), Expr::binary(Binary::FloorDiv, pairs, Expr::int(2))))
                 }
                 (_, Expr::Number(shift)) if shift > RBig::ZERO => {
-                    vec![Expr::Factorial(coefficient.tidy().into())]
+                    Some(Expr::Factorial(coefficient.tidy().into()))
                 }
-                _ if contains(coefficient, &|part| part == measure) => Vec::new(),
-                _ => [0, 1]
-                    .map(|more| raised((coefficient.clone() + Expr::int(more)).tidy(), measure.clone()))
-                    .into(),
+                _ if contains(coefficient, &|part| part == measure) => None,
+                _ => Some(raised(Expr::Max(vec![coefficient.clone(), Expr::int(1)]), measure.clone())),
             };
-            self.leading.extend(factors.into_iter().map(|factor| vec![vec![factor]]));
+            self.resonant = true;
+            self.leading.extend(factor.map(|factor| vec![vec![factor]]));
         }
     }
 
@@ -359,10 +360,12 @@ fn shift(group: &Group, axis: &Axis, base: f64) -> u64 {
 /// The least measure of a small point at which a lone member calls itself.
 fn first_call(group: &Group, axis: &Axis) -> Option<f64> {
     let [member] = &group.members[..] else { return None };
-    let calls = |point: &&Vec<f64>| {
-        group.step(0, point, &mut |_, _| Value { weight: 1.0, plain: 0.0 }).is_some_and(|it| it.weight > 0.0)
-    };
-    member.points.iter().filter(calls).map(|point| member.value(&axis[0], point)).reduce(f64::min)
+    member
+        .points
+        .iter()
+        .filter(|point| group.recurs_at(0, point))
+        .map(|point| member.value(&axis[0], point))
+        .reduce(f64::min)
 }
 
 /// A degree that the right sides reach even if the members are 0, rounded down to a half.

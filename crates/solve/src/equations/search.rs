@@ -103,7 +103,10 @@ impl Fitter<'_, '_, '_> {
             best = self.fit(basis, Plan { layout: Layout::Cases, start: Start::AtZero });
         }
         let mut drafts: Vec<Draft> = best.iter().cloned().collect();
-        let is_settled = self.exact || drafts.iter().any(|draft| draft.exact);
+        // Where the recursion covers few arguments, their greatest value would pass for a constant bound.
+        let is_finite =
+            !self.group.members[0].large_points(1e9).iter().any(|point| self.group.recurs_at(0, point));
+        let is_settled = self.exact || is_finite || drafts.iter().any(|draft| draft.exact);
         let values = if is_settled { None } else { self.group.members[0].first_values(self.prover) };
         let flat = Layout::Flat(values.map_or(0, |values| values.len() as u32 / 8));
         self.ceiling = drafts.first().map(|draft| draft.bounds.clone());
