@@ -29,6 +29,8 @@ mod proof;
 mod sums;
 mod table;
 mod termination;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use recurra_ir::{Document, IrError};
