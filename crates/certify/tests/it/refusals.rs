@@ -7,18 +7,18 @@ use rstest::rstest;
 
 use crate::{at_most, certificate, refusal, steps};
 
-/// The proof that `n <= 2n`, whose denial is `-n - 1 >= 0`, by adding that to `n >= 0`.
-fn doubling(factor: i8) -> Proof {
-    let n = Poly::atom(Id(2));
+/// The proof of `n >= least` from itself, by adding it to its denial with this multiplier.
+fn from(least: u8, multiplier: i8) -> Proof {
+    let fact = Poly::atom(Id(2)).plus(-i16::from(least));
     let nodes =
-        vec![Node::Variable("n".into()), Node::NonNegative(n.clone()), Node::NonNegative((-&n).plus(-1))];
-    let products = [3, 4].map(|fact| Product { times: Poly::constant(factor), facts: vec![Id(fact)] });
-    Proof { nodes, steps: vec![Inference::Sum(products.into()), Inference::Absurd], evaluated: 0 }
+        vec![Node::Variable("n".into()), Node::NonNegative((-&fact).plus(-1)), Node::NonNegative(fact)];
+    let products = [3, 4].map(|fact| Product { times: Poly::constant(multiplier), facts: vec![Id(fact)] });
+    Proof { nodes, steps: vec![Inference::Sum(products.into()), Inference::Absurd], evaluated: least.into() }
 }
 
 #[test]
 fn accepts_a_proof_and_says_what_it_shows() {
-    let theorems = check(&certificate("T(n) = n", vec![(at_most("2n"), doubling(1))])).unwrap();
+    let theorems = check(&certificate("T(n) = n", vec![(at_most("2n"), from(0, 1))])).unwrap();
     let sentences: Vec<&str> = theorems.iter().map(|theorem| &*theorem.sentence).collect();
     assert_eq!(sentences, ["T(n) is finite", "T(n) <= 2n"]);
 }
@@ -26,12 +26,12 @@ fn accepts_a_proof_and_says_what_it_shows() {
 #[rstest]
 #[case::no_steps("2n", Proof::default(), "the proof ends too soon")]
 #[case::no_contradiction("2n", steps(vec![Inference::Absurd]), "a case is not refuted")]
-#[case::negative_multiplier("2n", doubling(-1), "a product is not of known inequalities")]
-#[case::proof_of_another_claim("0", doubling(1), "a product is not of known inequalities")]
+#[case::negative_multiplier("2n", from(0, -1), "a product is not of known inequalities")]
+#[case::proof_of_another_claim("0", from(0, 1), "a product is not of known inequalities")]
 #[case::unknown_cases("2n", steps(vec![Inference::Cases(Id(7))]), "not those of a known disjunction")]
-#[case::spare_steps("n", doubling(1), "the proof has steps left over")]
+#[case::spare_steps("n", from(0, 1), "the proof has steps left over")]
 #[case::stray_variable("m", Proof::default(), "`m` is not in scope")]
-#[case::false_first_value("0", Proof { evaluated: 2, ..doubling(1) }, "evaluation does not confirm it at 1")]
+#[case::false_first_value("2n - 2", from(2, 1), "evaluation does not confirm it at 0")]
 fn refuses_a_faulty_proof(#[case] bound: &str, #[case] proof: Proof, #[case] expected: &str) {
     let message = refusal(&certificate("T(n) = n", vec![(at_most(bound), proof)]));
     assert!(message.starts_with("claim 1, about `T`") && message.contains(expected), "{message}");

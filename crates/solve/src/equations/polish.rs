@@ -12,7 +12,9 @@ use super::pieces::Layout;
 use super::probe::{Value, bound_at};
 use crate::prover::{ClaimId, Failure, Template, float};
 
-/// How much larger a bound may be for being shorter.
+/// How much larger a bound may be for each small term that it drops.
+const PRICE_OF_A_TERM: f64 = 1.04;
+/// How much larger a bound may be for having one piece. A term that changes it by less is small.
 const PRICE_OF_BREVITY: f64 = 1.02;
 /// How much smaller a bound must be somewhere to be worth a `min` or a `max`.
 const WORTH_A_CHOICE: f64 = 1.2;
@@ -63,8 +65,8 @@ impl Fitter<'_, '_, '_> {
             let fewer =
                 self.narrowed(basis, &|order| shares.contains_key(&order) && !small[from..].contains(&order));
             let draft = self.fit(&fewer, found.plan).ok()?;
-            (self.length(&draft) < self.length(found) && self.excess(&draft, found, size) <= PRICE_OF_BREVITY)
-                .then_some(draft)
+            let dropped = self.length(found).checked_sub(self.length(&draft)).filter(|count| *count > 0)?;
+            (self.excess(&draft, found, size) <= PRICE_OF_A_TERM.powi(dropped as i32)).then_some(draft)
         })
     }
 

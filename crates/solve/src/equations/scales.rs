@@ -14,6 +14,8 @@ use crate::prover::{float, round_up};
 const MAX_AXES: usize = 8;
 /// A size at which rounding and shifts no longer show.
 const HUGE: f64 = 1e12;
+/// A first recursive call beyond this size shifts the exponents.
+const LATE: f64 = 20.0;
 
 /// For each member, factors that the terms of its bound may have.
 pub(super) type Scale = Vec<Vec<Expr>>;
@@ -174,7 +176,11 @@ impl Scales {
         let start = 48.0 + 2.0 * group.members.iter().map(|member| member.reach()).fold(0.0, f64::max);
         let [gauge, further] = [start, 2.0 * start].map(|size| Gauge::new(group, axis, size));
         gauge.steps().iter().any(|(caller, callee)| callee < caller).then_some(())?;
-        let exponential = |base: RBig| along(group, axis, &|measure| power(base.clone(), measure.clone()));
+        // A recursion that starts late is measured from there, which keeps the coefficient near 1.
+        let offset = Expr::int(first_call(group, axis).filter(|first| *first > LATE).unwrap_or(0.0) as u64);
+        let exponential = |base: RBig| {
+            along(group, axis, &|measure| power(base.clone(), (measure.clone() - offset.clone()).tidy()))
+        };
         let whole_roots = (2..=16_u8).filter(|&base| agree(gauge.gain_at_base(base.into()), 1.0));
         let whole_roots: Vec<u8> = whole_roots.collect();
         self.minor.extend(whole_roots.iter().map(|&base| exponential(base.into())));

@@ -89,7 +89,10 @@ impl Fitter<'_, '_, '_> {
 
     /// The least bounds in a basis by ever less simple plans, each far less than those before. There is at least one.
     fn least(&mut self, top: Order, basis: &Basis) -> Result<Vec<Draft>, Failure> {
-        let layout = if top == Order::PATHS { Layout::Whole } else { Layout::Bases };
+        // No lemma gives the first values of these, so the base cases must keep to the formula too.
+        let is_open_power = |part: &Expr| matches!(part, Expr::Binary(Binary::Power, base, _) if matches!(**base, Expr::Max(_)));
+        let is_open = top == Order::PATHS || basis[0].iter().any(|term| contains(&term.expr, &is_open_power));
+        let layout = if is_open { Layout::Whole } else { Layout::Bases };
         let is_unary =
             self.group.members[0].function.parameters.len() == 1 && self.prover.system.constants.is_empty();
         let far = if top.is_exponential() { 24 } else { 256 };

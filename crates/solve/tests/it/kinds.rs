@@ -55,6 +55,8 @@ const LARGE: u64 = (1 << 24) - 5;
 #[case::remainders("T(n) = 1 if n <= 2; T(n) = T(n/3) + 1 if n mod 3 = 0; T(n) = T(n - 1) + 1", "log(n)", &[LARGE])]
 #[case::rising_counter("T(n) = 0 if n >= 100; T(n) = T(n + 1) + 1", "1", &[90])]
 #[case::halving_with_a_price("T(c, n) = c if n <= 1; T(c, n) = c + T(c, n/2)", "c*log(n)", &[7, LARGE])]
+#[case::late_start("T(n) = 0 if n <= 1000; T(n) = 2T(n - 1) + 1", "2^n", &[1100])]
+#[case::counting_up_at_a_price("T(c, i, n) = c if n <= i; T(c, i, n) = c + 3 + T(c, i + 1, n)", "c*n", &[7, 5, 900])]
 #[case::unknown_constant("T(n) = 2T(n/2) + c*n", "n*log(n)", &[LARGE])]
 fn is_tight(#[case] text: &str, #[case] growth: &str, #[case] point: &[u64]) {
     let (system, solution) = solved(text);
@@ -77,6 +79,14 @@ fn is_tight(#[case] text: &str, #[case] growth: &str, #[case] point: &[u64]) {
 fn says_what_is_in_the_way(#[case] text: &str, #[case] expected: &str) {
     let reason = outcome(text).unwrap_err().reason;
     assert!(reason.starts_with(expected), "{reason}");
+}
+
+#[test]
+fn an_unknown_constant_may_be_the_base() {
+    let (system, solution) = solved("T(0) = d; T(n) = k*T(n - 1) + c");
+    let bound = solution.functions["T"].bound.clone().unwrap().bound;
+    assert!(bound.to_string().contains("max(k, 1)^n"), "{bound}");
+    assert_holds(&system, "T", &bound, false);
 }
 
 #[test]
