@@ -17,7 +17,8 @@ const MAX_NUMERAL_LENGTH: usize = 20;
 pub(crate) fn is_modelled(prim: Prim) -> bool {
     use Prim::*;
     matches!(prim, NatAdd | NatSub | NatMul | NatDiv | NatMod | NatOfInt | IntOfNat)
-        || matches!(prim, IntAdd | IntSub | IntMul | IntDiv | IntMod | IntAnd | IntLsl | IntLsr | IntAsr)
+        || matches!(prim, IntAdd | IntSub | IntMul | IntDiv | IntMod)
+        || matches!(prim, IntAnd | IntOr | IntXor | IntLsl | IntLsr | IntAsr)
         || matches!(prim, StringLength | StringConcat | StringSub | StringMake)
 }
 
@@ -44,10 +45,13 @@ impl Writer<'_, '_> {
                     _ => Linear::operation(Operation::Remainder, operands).scaled(&left),
                 }
             }
-            Prim::IntAsr => Linear::operation(Operation::Quotient, vec![a, power_of_two(&b)?]),
-            Prim::IntLsr if self.decide(&a, Comparison::Ge)? => {
-                Linear::operation(Operation::Quotient, vec![a, power_of_two(&b)?])
+            Prim::IntAsr if let Some(power) = power_of_two(&b) => {
+                Linear::operation(Operation::Quotient, vec![a, power])
             }
+            Prim::IntAsr | Prim::IntLsr if self.decide(&a, Comparison::Ge)? => match power_of_two(&b) {
+                Some(power) => Linear::operation(Operation::Quotient, vec![a, power]),
+                None => self.at_most(vec![a]),
+            },
             Prim::IntLsl if self.decide(&b, Comparison::Ge)? => {
                 let power = match b.as_number() {
                     Some(_) => power_of_two(&b)?,
@@ -56,6 +60,11 @@ impl Writer<'_, '_> {
                 Linear::operation(Operation::Product, vec![a, power])
             }
             Prim::IntAnd => self.conjunction(a, b)?,
+            Prim::IntOr | Prim::IntXor
+                if self.decide(&a, Comparison::Ge)? && self.decide(&b, Comparison::Ge)? =>
+            {
+                self.at_most(vec![a + b])
+            }
             Prim::StringSub => {
                 let length = self.monus(operand(2), Linear::default());
                 self.at_most(vec![a, length])
@@ -86,7 +95,8 @@ impl Writer<'_, '_> {
         if let Some(modulus) = modulus.filter(UBig::is_power_of_two) {
             return Some(Linear::operation(Operation::Remainder, vec![a, Linear::number(modulus)]));
         }
-        let bounds: Vec<Linear> = [a, b].into_iter().filter(|it| self.facts.is_natural(it)).collect();
+        let bounds: Vec<Linear> =
+            [a, b].into_iter().filter(|it| self.decide(it, Comparison::Ge) == Some(true)).collect();
         (!bounds.is_empty()).then(|| self.at_most(bounds))
     }
 

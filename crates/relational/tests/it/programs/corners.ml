@@ -103,3 +103,6 @@ let rec halves xs k =
   match xs with [] -> k [] [] | x :: rest -> halves rest (fun a b -> k (x :: b) (search a))
 
 let staged xs = try halves xs (fun a -> let c = a @ a @ a in fun b -> c @ b) with Found n -> count n
+let bits a b = (count (a land b), count (a lor b), count (a lxor b))
+let sliding a b = (count (a asr b), count (abs a lsr b))
+let rec ones n = if n <= 0 then 0 else 1 + ones (n land (n - 1))
