@@ -135,6 +135,6 @@ fn kind_of(mut reason: &str) -> String {
     while let Some((_, cause)) = reason.strip_prefix("it uses ").and_then(|rest| rest.split_once(": ")) {
         reason = cause;
     }
-    let general = reason.split(" (`").next().unwrap_or(reason);
-    general.split('`').step_by(2).collect::<Vec<&str>>().join("_")
+    let nameless = reason.split('`').step_by(2).collect::<Vec<&str>>().join("_");
+    nameless.split([':', '(']).next().unwrap_or_default().trim_end().to_owned()
 }
