@@ -1,4 +1,4 @@
-//! Strongly connected components.
+//! Strongly connected components, and fixed points over them.
 
 use recurra_ir::deep;
 use rustc_hash::FxHashMap;
@@ -43,5 +43,14 @@ impl<F: Fn(usize) -> Vec<usize>> Search<F> {
         self.order.extend(component.iter().map(|member| (*member, FINISHED)));
         self.found.push(component);
         FINISHED
+    }
+}
+
+/// Calls `update` on each position, there and back, until a whole sweep changes nothing. What flows along a ring of
+/// calls, in either direction, so takes a few sweeps and not one for each member.
+pub(crate) fn sweep(count: usize, mut update: impl FnMut(usize) -> bool) {
+    let mut order: Vec<usize> = (0..count).collect();
+    while order.iter().filter(|position| update(**position)).count() > 0 {
+        order.reverse();
     }
 }

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::occurrences;
+use crate::graph::sweep;
 use crate::paths::{Constant, Path, ProcedureId, Specialised, Step, Value, ValueId};
 use crate::types::Leaf;
 
@@ -21,19 +22,15 @@ pub(crate) struct Contents {
 impl Contents {
     /// Adds the symbols of procedures that are recursive together. Their callees have been added.
     pub(crate) fn add(&mut self, out: &Specialised, component: &[ProcedureId]) {
-        loop {
+        sweep(component.len(), |index| {
             let before = (self.symbols.len(), self.procedures.len());
-            for id in component {
-                for path in &out.procedures[*id].paths {
-                    if self.follow(out, component, path) {
-                        self.procedures.insert(*id);
-                    }
+            for path in &out.procedures[component[index]].paths {
+                if self.follow(out, component, path) {
+                    self.procedures.insert(component[index]);
                 }
             }
-            if before == (self.symbols.len(), self.procedures.len()) {
-                break;
-            }
-        }
+            before != (self.symbols.len(), self.procedures.len())
+        });
         let procedures = || component.iter().map(|id| &out.procedures[*id]);
         if procedures().flat_map(|it| it.callees()).any(|callee| self.is_unpacker(callee))
             || procedures().flat_map(|it| &it.paths).any(|path| self.unpacks(out, path))

@@ -14,6 +14,7 @@ use std::collections::BTreeMap;
 use recurra_ir::deep;
 use rustc_hash::FxHashMap;
 
+use crate::graph::sweep;
 use crate::paths::{ProcedureId, Specialised, Step, Value, ValueId};
 use crate::size::{Field, Size};
 use crate::types::Leaf;
@@ -94,13 +95,12 @@ pub(crate) fn analyse(
     }
     let is_recursive =
         component.len() > 1 || out.procedures[component[0]].callees().any(|it| it == component[0]);
-    loop {
+    sweep(component.len(), |index| {
         flow.has_changed = false;
-        (0..component.len()).for_each(|index| flow.backwards(index, &seeds[index], callees));
-        if !(flow.has_changed && is_recursive) {
-            return flow.demands;
-        }
-    }
+        flow.backwards(index, &seeds[index], callees);
+        flow.has_changed && is_recursive
+    });
+    flow.demands
 }
 
 /// The lengths and the numbers of nodes of what a procedure returns. They are always worked out, for the reader.

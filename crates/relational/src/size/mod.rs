@@ -169,8 +169,10 @@ impl Types<'_> {
             None => (total, largest),
         };
         let inner = Rc::new(self.positive(size, leaf));
-        let sizes =
-            [total.then(|| Size::Total(field, inner.clone())), largest.then(|| Size::Largest(field, inner))];
+        let sizes = [
+            total.then(|| Size::Total(field, inner.clone())),
+            largest.then_some(Size::Largest(field, inner)),
+        ];
         sizes.into_iter().flatten().collect()
     }
 

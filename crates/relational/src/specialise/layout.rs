@@ -55,7 +55,7 @@ impl Specialiser<'_> {
 
     /// Adds the leaves of a value to `leaves`. A closure where the shape has a leaf becomes data.
     pub(super) fn flatten(&mut self, value: ValueId, shape: &Shape, leaves: &mut Vec<ValueId>) {
-        let parts = self.out.values[value].parts();
+        let parts = self.out.values[value].parts().to_vec();
         match shape {
             Shape::Leaf(leaf @ Leaf::Data(data))
                 if self.out.types.closures_in(*leaf).is_some() && self.out.leaf(value) != *leaf =>
@@ -64,7 +64,7 @@ impl Specialiser<'_> {
             }
             Shape::Leaf(_) => leaves.push(value),
             _ if parts.len() == shape.parts().len() => {
-                for (part, shape) in parts.to_vec().into_iter().zip(shape.parts()) {
+                for (part, shape) in parts.into_iter().zip(shape.parts()) {
                     deep(|| self.flatten(part, shape, leaves));
                 }
             }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::linear::{Linear, Variable};
 use super::{Clause, Function};
+use crate::graph::sweep;
 
 /// How many of the earlier clauses with the same calls and results each clause is compared with.
 const MAX_COMPARISONS: usize = 64;
@@ -78,32 +79,26 @@ impl Clause {
 /// A parameter is live unless it is only passed on to parameters that are not.
 fn live_parameters(functions: &[Function], first: usize) -> Vec<Vec<bool>> {
     let mut live: Vec<Vec<bool>> = functions.iter().map(|it| vec![false; it.parameters.len()]).collect();
-    loop {
-        let before = live.clone();
-        for (function, live) in functions.iter().zip(&mut live) {
-            for clause in &function.clauses {
-                let arguments = clause.calls.iter().flat_map(|call| {
-                    let callee = call.callee.0.checked_sub(first).map(|index| &before[index]);
-                    call.arguments
-                        .iter()
-                        .enumerate()
-                        .filter(move |(at, _)| callee.is_none_or(|it| it[*at]))
-                        .map(|it| it.1)
+    sweep(functions.len(), |index| {
+        let mut own = live[index].clone();
+        for clause in &functions[index].clauses {
+            let arguments = clause.calls.iter().flat_map(|call| {
+                let callee = call.callee.0.checked_sub(first).map(|callee| &live[callee]);
+                let arguments = call.arguments.iter().enumerate();
+                arguments.filter(move |(at, _)| callee.is_none_or(|it| it[*at])).map(|it| it.1)
+            });
+            let used = clause.charges.iter().map(|it| &it.0).chain(clause.results.iter().flatten());
+            for value in clause.facts.ranges.keys().chain(used).chain(arguments) {
+                value.for_each_variable(&mut |variable| {
+                    if let Variable::Parameter(position) = variable {
+                        own[*position] = true;
+                    }
                 });
-                let own = clause.charges.iter().map(|it| &it.0).chain(clause.results.iter().flatten());
-                for value in clause.facts.ranges.keys().chain(own).chain(arguments) {
-                    value.for_each_variable(&mut |variable| {
-                        if let Variable::Parameter(index) = variable {
-                            live[*index] = true;
-                        }
-                    });
-                }
             }
         }
-        if live == before {
-            return live;
-        }
-    }
+        std::mem::replace(&mut live[index], own) != live[index]
+    });
+    live
 }
 
 fn drop_parameters(functions: &mut [Function], first: usize, live: &[Vec<bool>]) {

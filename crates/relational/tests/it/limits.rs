@@ -67,3 +67,12 @@ fn a_function_with_too_many_copies_does_not_cost_the_others() {
     assert!(model.system.functions.iter().any(|function| is_refused(&function.definition)));
     assert_eq!(predicted(&model, &[7]), 7);
 }
+
+#[test]
+fn a_size_reaches_round_a_long_ring_of_functions() {
+    let member = |it| format!("and f{it} k xs = match xs with [] -> 0 | _ :: r -> f{} k r", (it + 1) % 500);
+    let first = "let rec f0 k xs = match xs with [] -> count k | _ :: r -> f1 k r";
+    let count = "let rec count n = ifz n then 0 else count (n - 1)";
+    let model = last(&pcf(&format!("{count}\n{first}\n{}", lines(499, member))));
+    assert_eq!(predicted(&model, &[10, 501]), 2 * 501 + 1 + 10);
+}
