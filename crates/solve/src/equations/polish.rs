@@ -35,10 +35,8 @@ impl Fitter<'_, '_, '_> {
             drafts.extend(self.without_small_terms(basis, draft));
             drafts.extend(self.in_one_piece(basis, &drafts[drafts.len() - 1]));
         }
-        drafts
-            .iter()
-            .rev()
-            .fold(Err(Failure::default()), |outcome, it| outcome.or_else(|_| self.establish(it)))
+        let shorter = drafts[1..].iter().rev().find_map(|shorter| self.establish(shorter).ok());
+shorter.map_or_else(|| self.establish(draft), Ok)
     }
 
     /// The greatest ratio of some bounds to others at arguments from `size` to about six times that.
