@@ -37,7 +37,7 @@ pub enum Rule {
     AtMost,
     /// How far `v` lies above `u`, of the same kind, when `y` lies `k` steps above `x`.
     Step,
-    /// Two logarithms, or two powers, are ordered as their bases and operands are.
+    /// Two logarithms, powers or counts of paths are ordered as their bases and operands are.
     Compare,
     /// The logarithm of a root is a fraction of the logarithm.
     LogOfRoot,
@@ -117,6 +117,7 @@ impl Lemma {
                 law(t, &[(x, y)], &[(u, &v.plus(u8::from((*rounding, *other) == (Up, Down))))])
             }
             (Rule::Compare, [Power(b, x), Power(c, y)], []) => law(t, &[(one, b), (b, c), (x, y)], &[(u, v)]),
+            (Rule::Compare, [Paths(a, b), Paths(c, d)], []) => law(t, &[(a, c), (b, d)], &[(u, v)]),
             // If x is the d-th root w of y, then d u <= v < d (u + 1).
             (Rule::LogOfRoot, [Log(b, Down, x), Log(c, Down, y), Root(z, 1, d)], [])
                 if b == c && b.0.is_int() =>

@@ -4,12 +4,15 @@
 //! claim's obligations from the system and replays the proof against them.
 //!
 //! ```
+//! use recurra_certify::kernel::Inference;
 //! use recurra_certify::{Certificate, Claim, Proof, Statement, check};
 //! use recurra_recurrence::{Condition, parse_system};
 //!
 //! let claim = |function: &str| {
 //!     let statement = Statement::Defined { domain: Condition::TRUE, rank: Vec::new() };
-//!     (Claim { function: function.into(), statement }, Proof::default())
+//!     // The one obligation of `U` is that its equation always applies, which is plain.
+//!     let proof = Proof { steps: vec![Inference::Absurd], ..Proof::default() };
+//!     (Claim { function: function.into(), statement }, proof)
 //! };
 //! let system = parse_system("T(0) = 1; T(n) = T(n + 1); U(n) = n + 2")?.system;
 //! let theorems = check(&Certificate::new(system.clone(), [claim("U")]))?;

@@ -25,6 +25,9 @@ const POWER: u8 = 1;
 const FACTORIAL: u8 = 2;
 const ROOT: u8 = 3;
 const QUOTIENT: u8 = 4;
+const REMAINDER: u8 = 5;
+const PATHS: u8 = 6;
+const CHOICE: u8 = 7;
 
 impl Maker {
     fn variable(&mut self, name: &str) -> Poly {
@@ -53,8 +56,8 @@ impl Maker {
             ROOT if kind.rounding == Rounding::Up => Node::Root(operand, above.into(), below.into()),
             ROOT => Node::Root(operand, below.into(), above.into()),
             QUOTIENT => Node::Quotient(operand, other),
-            5 => Node::Remainder(operand, other),
-            6 => Node::Paths(operand, z),
+            REMAINDER => Node::Remainder(operand, other),
+            PATHS => Node::Paths(operand, z),
             _ => Node::If(Id::TRUE, operand, z),
         })
     }
@@ -62,10 +65,10 @@ impl Maker {
     fn lemma(&mut self, rule: Rule) -> Lemma {
         let [x, y, z] = ["x", "y", "z"].map(|name| self.variable(name));
         let forms: &[u8] = match rule {
-            Rule::Definition => &[0, 1, 2, 3, 4, 5, 6, 7],
+            Rule::Definition => &[LOG, POWER, FACTORIAL, ROOT, QUOTIENT, REMAINDER, PATHS, CHOICE],
             Rule::AtLeast | Rule::AtMost => &[LOG, POWER, FACTORIAL, ROOT],
             Rule::Step => &[LOG, LOG, POWER, FACTORIAL, QUOTIENT],
-            Rule::Compare => &[LOG, POWER],
+            Rule::Compare => &[LOG, POWER, PATHS],
             Rule::LogOfRoot | Rule::PowerOfLog => &[LOG],
             Rule::Series | Rule::Product => &[POWER],
             Rule::RootStep | Rule::BelowRoot => &[ROOT],

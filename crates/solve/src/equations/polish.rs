@@ -36,7 +36,7 @@ impl Fitter<'_, '_, '_> {
             drafts.extend(self.in_one_piece(basis, &drafts[drafts.len() - 1]));
         }
         let shorter = drafts[1..].iter().rev().find_map(|shorter| self.establish(shorter).ok());
-shorter.map_or_else(|| self.establish(draft), Ok)
+        shorter.map_or_else(|| self.establish(draft), Ok)
     }
 
     /// The greatest ratio of some bounds to others at arguments from `size` to about six times that.

@@ -306,8 +306,14 @@ impl Scales {
             };
             moves.iter().map(|it| drop(it).tidy()).collect::<Vec<_>>()
         };
-        let with = |wanted: [i8; 2]| measures.iter().find(|measure| drops(measure) == wanted.map(Expr::int));
-        if let (Some(a), Some(b)) = (with([1, 0]), with([0, 1])) {
+        // Two measures span a lattice if some call steps down each alone, and no call steps further in either.
+        let spans = |(a, b): &(&Expr, &Expr)| {
+            let steps: Vec<[Expr; 2]> = drops(a).into_iter().zip(drops(b)).map(<[Expr; 2]>::from).collect();
+            let allowed = [[1, 0], [0, 1], [1, 1]].map(|step: [u8; 2]| step.map(Expr::int));
+            allowed[..2].iter().all(|step| steps.contains(step))
+                && steps.iter().all(|step| allowed.contains(step))
+        };
+        if let Some((a, b)) = measures.iter().flat_map(|a| measures.iter().map(move |b| (a, b))).find(spans) {
             let natural = |size: &Expr| {
                 if parameters.contains(size) {
                     size.clone()

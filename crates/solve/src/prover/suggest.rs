@@ -228,6 +228,9 @@ impl Adviser<'_> {
                 None
             }
             [Paths(c, d), Paths(e, f)] => {
+                if self.holds(&(e - c)) && self.holds(&(f - d)) {
+                    self.lemmas.push((Rule::Compare, vec![low, high], Vec::new()));
+                }
                 let is_zero = |poly: Poly| self.branch.reduce(&poly) == Poly::default();
                 for &other in &self.branch.special {
                     if let Paths(a, b) = &**self.table.node(other)
@@ -274,8 +277,10 @@ impl Adviser<'_> {
     /// Splits on how far apart two logarithms are, where they are both exponents and factors of sizes.
     fn gap(&mut self, low: &Poly, high: &Poly) {
         let is_factor = |log: Id| {
-            let multiplies =
-                |poly: &Poly| poly.terms().iter().any(|it| it.0.len() > 1 && it.0.contains(&log));
+            // An unknown does not count, or a template would be split where the bound that it gives is not.
+            let is_known = |atom: &&Id| !matches!(**self.table.node(**atom), Node::Unknown(_));
+            let is_product = |atoms: &[Id]| atoms.contains(&log) && atoms.iter().filter(is_known).count() > 1;
+            let multiplies = |poly: &Poly| poly.terms().iter().any(|term| is_product(&term.0));
             matches!(**self.table.node(log), Log(..)) && self.inequalities().any(multiplies)
         };
         let gap = high - low;

@@ -89,6 +89,16 @@ fn an_unknown_constant_may_be_the_base() {
     assert_holds(&system, "T", &bound, false);
 }
 
+#[rstest]
+#[case::binomial("T(n, 0) = 1; T(n, k) = 1 if k >= n; T(n, k) = T(n - 1, k - 1) + T(n - 1, k) + 1")]
+#[case::common_subsequence("T(0, n) = 1; T(m, 0) = 1; T(m, n) = max(T(m-1, n-1), T(m-1, n) + T(m, n-1)) + 1")]
+fn counts_lattice_paths(#[case] text: &str) {
+    let (system, solution) = solved(text);
+    let bound = solution.functions["T"].bound.clone().unwrap().bound;
+    let value = evaluator(&system, 1_000_000).call("T", &[40.into(), 9.into()]).ok();
+    assert_eq!(bound.at(&scope(&system, &system.functions[0], &[40, 9])), value);
+}
+
 #[test]
 fn states_where_the_bound_applies() {
     let proved = outcome("T(1) = 1; T(n) = T(n - 1) + n").unwrap();
