@@ -200,10 +200,7 @@ impl Call<'_> {
     /// The sizes of the result that the entry speaks of; none if the call did not return.
     pub(super) fn result_sizes(&self) -> Vec<IBig> {
         let End::Returned(value) = &self.run.end else { return Vec::new() };
-        (&[] as &[recurra_sized_domains::Measure])
-            .iter()
-            .map_while(|measure| Some(measure.of(value)?.0))
-            .collect()
+        self.entry.result_measures.iter().map_while(|measure| Some(measure.of(value)?.0)).collect()
     }
 
     /// What a run has paid counts, whether or not it ends.

@@ -1,6 +1,7 @@
 //! Random well-typed programs. PCF programs are made as text, so that a failure can be read and run.
 
 mod cbpv;
+mod continuation;
 mod expression;
 mod library;
 mod meter;

@@ -1,5 +1,6 @@
 //! Function definitions, most of them recursive.
 
+use super::continuation::{CONTINUATIONS, Continuation};
 use super::schemes::{PLAIN, SUBTLE, Scheme};
 use super::types::{N, TREE};
 use super::{Dialect, Generator, Name, Purpose, Ty};
@@ -12,7 +13,15 @@ impl Generator<'_> {
         let scheme = self.scheme();
         let mut parameters = scheme.parameters.to_vec();
         self.repeat(&[50, 20], |it| parameters.push(it.type_that(|ty| !on_data || ty.can_be_given())));
-        let result = self.type_that(|ty| !on_data || ty.is_first_order());
+        let mut result = self.type_that(|ty| !on_data || ty.is_first_order());
+        if self.purpose == Purpose::Bounds && self.choices.percent(20) {
+            let available =
+                if self.dialect == Dialect::ByName { &CONTINUATIONS[..1] } else { &CONTINUATIONS };
+            if let continuation @ Ty::Arrow(_, answer) = *self.choices.pick(available) {
+                parameters.push(continuation);
+                result = *answer;
+            }
+        }
         let count =
             if is_recursive && self.dialect != Dialect::ByName && self.choices.percent(10) { 2 } else { 1 };
         let group: Vec<Name> = (0..count)
@@ -85,6 +94,14 @@ impl Generator<'_> {
                 .chars()
                 .fold(text, |text, letter| text.replace(&format!("${letter}"), &format!("{letter}{suffix}")))
         };
+        let continuation = match parameters.last() {
+            Some((name, Ty::Arrow(given, answer)))
+                if self.purpose == Purpose::Bounds && **answer == group[0].result =>
+            {
+                Some(Continuation { name, given: **given, answer: **answer })
+            }
+            _ => None,
+        };
         let mut body = String::new();
         for (text, binds, arguments) in scheme.arms {
             let outer = self.calls.len();
@@ -104,9 +121,10 @@ impl Generator<'_> {
             }
             let variables: Vec<(String, Ty)> = binds.iter().map(|(name, ty)| (fill(name), *ty)).collect();
             let calls = self.calls[outer..].to_vec();
-            let branch = self.with(&variables, |it| match &calls[..] {
-                [] => it.expression(group[0].result, depth - 1),
-                calls => it.step(calls, depth),
+            let branch = self.with(&variables, |it| match (&calls[..], &continuation) {
+                (calls, Some(continuation)) => it.continued(calls, continuation, depth),
+                ([], None) => it.expression(group[0].result, depth - 1),
+                (calls, None) => it.step(calls, depth),
             });
             self.calls.truncate(outer);
             body += &format!("\n  {} {branch}", fill(text));

@@ -43,7 +43,7 @@ fn the_theorems_hold() {
 fn no_recurrence_is_below_a_run() {
     let report = passing(Suite::Recurrences, 100);
     assert!(3 * report.recursed_and_finite >= report.programs, "{report}");
-    assert_tried(&report, &["no prediction is below a run", "no predicted size is below a result"]);
+    assert_tried(&report, &["no prediction is below a run", "each run is a run of its procedure"]);
 }
 
 #[test]
