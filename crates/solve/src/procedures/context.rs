@@ -3,13 +3,15 @@
 //! An array that doubles is linear only while its capacity stays between its length and twice that. The
 //! procedure that pushes does not say so; the call that starts it on an empty array does.
 
+use recurra_recurrence::Sort;
+
 use super::cost::{Reach, Solved};
 use super::detail::Shelf;
 use super::domain::Guess;
-use super::survey::{Site, Survey, shifted};
+use super::survey::{Site, Survey, combined, shifted};
 use super::term::LINEAR;
 use super::{Solver, descent, norms_of};
-use crate::relate::{Polyhedron, Row, TooLarge, is_constant, is_gentle, tightened, unit};
+use crate::relate::{Polyhedron, Row, TooLarge, is_constant, is_gentle, negated, tightened, unit};
 
 /// How many calls deep the arguments are followed to see which limits they keep to.
 const ROUNDS: usize = 4;
@@ -17,8 +19,8 @@ const ROUNDS: usize = 4;
 const MAX_CLAUSES: usize = 12;
 
 impl<'a> Solver<'_, 'a> {
-    /// Puts a bound for this caller in the place of each callee's that is missing or more than linear, if a better
-    /// one holds. It tells whether there was any.
+    /// Puts a bound for this caller in the place of each callee's, where a better one may hold. It tells whether
+    /// there was any.
     pub(super) fn specialise_callees(&mut self, surveys: &[Survey<'a>], shelf: &mut Shelf<'a>) -> bool {
         let sites = || surveys.iter().flat_map(|survey| &survey.sites).filter(|site| site.member.is_none());
         let mut callees: Vec<&str> = sites().filter_map(|site| site.callee).collect();
@@ -37,13 +39,20 @@ impl<'a> Solver<'_, 'a> {
         let reach = match self.solved.get(callee)? {
             Ok(solved) if solved.version.order.exponential > 0 => Reach::Polynomial,
             Ok(solved) if solved.version.order.degree >= 2 * LINEAR => Reach::Linear,
+            Ok(solved) if solved.version.order.degree > 0 => Reach::First,
             Err(obstacle) if obstacle.function == callee => Reach::All,
             _ => return None,
         };
+        let signed = frames[0].inputs.iter().zip(1..).filter(|(size, _)| size.sort == Sort::Integer);
+        let signed: Vec<Row> = signed.map(|(_, column)| unit(frames[0].inputs.len(), column)).collect();
+        (reach != Reach::First || !signed.is_empty()).then_some(())?;
         let is_small = frames[0].procedure.clauses.len() <= MAX_CLAUSES && frames[0].constants().is_empty();
-        (is_small && self.loops.contains(callee) && !shelf.has_coarse(callee)).then_some(())?;
+        (is_small && self.loops.contains(callee) && !self.is_replaced(callee)).then_some(())?;
         let general = Survey::new(&frames, 0, Vec::new(), &self.summaries, &mut self.fuel).ok()?;
-        let domain = invariant(&general, calls).ok().filter(|domain| !domain.is_empty())?;
+        let mut domain = invariant(&general, calls).ok().filter(|domain| !domain.is_empty())?;
+        if reach == Reach::First {
+            domain = self.signs_that_matter(&general, &domain, signed)?;
+        }
         self.attempted.insert((callee, domain.clone())).then_some(())?;
         let surveys = self.survey(&frames, &Guess::exactly(vec![domain.clone()])).ok()?;
         let norms = norms_of(&surveys);
@@ -53,11 +62,34 @@ impl<'a> Solver<'_, 'a> {
         self.use_bound(&general, false);
         if self.blocked(&surveys).and_then(|()| self.bound_costs(&surveys, &norms, reach)).is_ok() {
             self.attempted.remove(&(callee, domain));
+            self.solved.get_mut(callee)?.iter_mut().for_each(|solved| solved.is_special = true);
             shelf.general.push((callee, general));
             return Some(());
         }
         self.put_back(callee, general);
         None
+    }
+
+    /// The `signed` inputs that the invariant keeps from being negative, if one of them may fall below 0 without it.
+    ///
+    /// Such a count, which is only tested for 0, is of no use to a bound on all inputs.
+    fn signs_that_matter(&self, survey: &Survey, invariant: &[Row], mut signed: Vec<Row>) -> Option<Vec<Row>> {
+        let within = survey.space.within(invariant).ok()??;
+        signed.retain(|form| within.entails(form));
+        let is_unchecked = |form: &Row| {
+            survey.recursions().any(|(site, _)| site.maximum(&negated(&site.before(form))).is_none())
+                && survey.recursions().any(|(site, _)| {
+                    let growth = combined(1, &site.after(form, survey), -1, &site.before(form));
+                    site.maximum(&negated(&growth)).is_none_or(|fall| fall > 0)
+                })
+        };
+        let is_new = self.solved[survey.name()].as_ref().is_ok_and(|solved| solved.domain.is_empty());
+        (is_new && signed.iter().any(is_unchecked)).then_some(signed)
+    }
+
+    /// Whether another bound on a callee is in use than its usual one.
+    fn is_replaced(&self, callee: &str) -> bool {
+        self.solved[callee].as_ref().is_ok_and(|solved| solved.is_coarse || solved.is_special)
     }
 
     /// Brings back what is known of a callee on all its inputs.

@@ -30,7 +30,7 @@ const IMPROVEMENT_SHARE: u64 = 30;
 /// Which shapes a search tries.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {
-    /// Those with the slowest terms, since no size is seen to shrink.
+    /// Those with the slowest terms.
     First,
     /// Those that grow more slowly than a square.
     Linear,
@@ -44,6 +44,10 @@ pub(super) struct Solved<'a> {
     pub version: Version,
     /// The coarse bound, or the sharp one while the coarse is in use; none until a caller asks for it.
     pub spare: Option<Option<Version>>,
+    /// Whether the coarse bound is in use.
+    pub is_coarse: bool,
+    /// Whether it was found for the caller at hand, and goes when that is solved.
+    pub is_special: bool,
     /// Claims that its proof needs and callers do not.
     pub support: Vec<ClaimId>,
     /// Forms in its inputs that are at least 0 wherever the bound applies.
@@ -283,7 +287,7 @@ impl<'a> Solver<'_, 'a> {
         let is_straight = may_lend && survey.recursions().next().is_none();
         let branches = if is_straight { phases(survey, survey.sites.iter()) } else { Vec::new() };
         let domain = survey.domain.clone();
-        Solved { version, spare: None, support, domain, shape, branches, may_lend, callees }
+        Solved { version, spare: None, is_coarse: false, is_special: false, support, domain, shape, branches, may_lend, callees }
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::survey::{Site, Survey, combined, shifted};
+use super::term::is_of_elements;
 use crate::relate::{Polyhedron, Row, tightened, unit};
 
 /// The most differences that are taken from the guards of one procedure.
@@ -69,6 +70,12 @@ impl Norms {
             };
             norms.steady = norms.all().filter(always_falls).cloned().collect();
             norms.blend = norms.falling_blend(survey);
+        }
+        if norms.naturals.iter().any(|natural| norms.steady.contains(natural)) {
+            let is_plain = |gap: &Row| {
+                survey.frame.inputs.iter().zip(&gap[1..]).all(|(size, factor)| *factor == 0 || !is_of_elements(size))
+            };
+            norms.steady.retain(|norm| norms.naturals.contains(norm) || is_plain(norm));
         }
         if norms.has_rank() {
             norms.gaps.retain(|gap| norms.steady.contains(gap));

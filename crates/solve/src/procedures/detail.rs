@@ -25,13 +25,6 @@ pub(super) struct Shelf<'a> {
     pub general: Vec<(&'a str, Result<Solved<'a>, Obstacle>)>,
 }
 
-impl Shelf<'_> {
-    /// Whether the coarse bound on a callee is in use.
-    pub fn has_coarse(&self, callee: &str) -> bool {
-        self.bounds.contains(&callee)
-    }
-}
-
 impl<'a> Solver<'_, 'a> {
     /// Makes the claims about callees coarse where a clause has too many branches otherwise.
     pub(super) fn coarsen_crowded(&mut self, frames: &[Frame<'a>], shelf: &mut Shelf<'a>) {
@@ -60,7 +53,7 @@ impl<'a> Solver<'_, 'a> {
     pub(super) fn coarsen_bounds(&mut self, callees: &[&'a str], shelf: &mut Shelf<'a>) -> bool {
         let before = shelf.bounds.len();
         for callee in callees {
-            if !shelf.has_coarse(callee) && self.prepare_coarse(callee).is_some() {
+            if self.prepare_coarse(callee).is_some() {
                 self.swap_versions(callee);
                 shelf.bounds.push(callee);
             }
@@ -106,19 +99,20 @@ impl<'a> Solver<'_, 'a> {
             && let Some(Some(spare)) = &mut solved.spare
         {
             std::mem::swap(&mut solved.version, spare);
+            solved.is_coarse ^= true;
             self.prover.set_in_use(spare.claim, false);
             self.prover.set_in_use(solved.version.claim, true);
         }
     }
 
-    /// Proves the coarse bound on a callee from its sharp one, the first time that it is asked for.
+    /// Proves the coarse bound on a callee from its sharp one, the first time that it is asked for. None if there
+    /// is no such bound, or it is in use already.
     fn prepare_coarse(&mut self, callee: &str) -> Option<()> {
-        let solved = self.solved.get_mut(callee)?.as_mut().ok()?;
+        let solved = self.solved.get_mut(callee)?.as_mut().ok().filter(|solved| !solved.is_coarse)?;
         let frame = &self.summaries[callee].frame;
         let spare = solved.spare.get_or_insert_with(|| {
             let value = coarse(&solved.version.bound, &frame.inputs)?;
-            let guard = solved.domain.iter().map(|form| relate::inequality(form, &frame.inputs)).collect();
-            let bound = Bound { pieces: vec![Piece { guard: relate::all(guard), value }] };
+            let bound = Bound { pieces: vec![Piece { guard: relate::region(&solved.domain, &frame.inputs), value }] };
             let statement = Statement::Bound { bound, potential: None, exact: false };
             let claim = Claim { function: callee.to_owned(), statement };
             let proved = self

@@ -204,7 +204,7 @@ impl<'s, 'a> Estimator<'s, 'a> {
             };
             match self.survey.form(&inner) {
                 Some(form) => self.of_form(&form),
-                None => Terms::from([Term::of(plain_power(self.survey, factor))]),
+                None => Terms::from([Term::of(plain_factor(self.survey, factor))]),
             }
         };
         let term = |term: &Term| term.factors().iter().fold(one(), |all, next| products(&all, &factor(next)));
@@ -280,14 +280,24 @@ pub(super) fn excess(survey: &Survey, form: &[i64]) -> Expr {
     Expr::binary(Binary::Monus, positive(form), positive(&negated(form)))
 }
 
-/// The factor, but `2^n` for `2^(n - 1)`: the coefficient makes up the difference.
-fn plain_power(survey: &Survey, factor: &Expr) -> Expr {
+/// The factor, but `2^n` for `2^(n - 1)` and `log n` for `log(n/2)`: the coefficients make up the difference.
+fn plain_factor(survey: &Survey, factor: &Expr) -> Expr {
     match factor {
         Expr::Binary(Binary::Power, base, exponent)
             if let (Expr::Number(_), Some(form)) = (&**base, survey.form(exponent)) =>
         {
             Expr::binary(Binary::Power, (**base).clone(), excess(survey, &shifted(&form, 0)))
         }
+        Expr::Log(..) => factor.map(&mut |operand| undivided(operand).tidy()),
         _ => factor.clone(),
+    }
+}
+
+/// The sum with the dividend in the place of each quotient by a number.
+fn undivided(sum: &Expr) -> Expr {
+    match sum {
+        Expr::Sum(_) => sum.map(&mut undivided),
+        Expr::Binary(Binary::FloorDiv, dividend, divisor) if matches!(**divisor, Expr::Number(_)) => undivided(dividend),
+        _ => sum.clone(),
     }
 }

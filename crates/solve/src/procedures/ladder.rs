@@ -364,7 +364,7 @@ pub(super) fn phases<'s>(survey: &Survey, sites: impl Iterator<Item = &'s Site<'
         }
     }
     tests.truncate(MAX_PHASE_TESTS);
-    let both = (tests.len() > 1).then(|| tests.clone());
+    let both = (tests.len() > 1 && matches!(survey.space.within(&tests), Ok(Some(_)))).then(|| tests.clone());
     both.into_iter().chain(tests.into_iter().map(|test| vec![test])).collect()
 }
 

@@ -148,7 +148,7 @@ impl<'a> Solver<'_, 'a> {
         }
         let mut guesses = domain::from_returns(&surveys, &self.summaries);
         guesses.extend(domain::from_guards(&surveys, &norms, member, site));
-        if self.bound_conditionally(frames, guesses, shelf)
+        if self.bound_conditionally(frames, guesses)
             || (is_partial && self.bound_costs(&surveys, &norms, Reach::First).is_ok())
         {
             return Ok(());
@@ -161,7 +161,6 @@ impl<'a> Solver<'_, 'a> {
         &mut self,
         frames: &[Frame<'a>],
         mut guesses: Vec<Guess>,
-        shelf: &mut Shelf<'a>,
     ) -> bool {
         let mut searches = 0..MAX_CONDITIONS;
         for next in 0..MAX_SURVEYS {
@@ -177,7 +176,15 @@ impl<'a> Solver<'_, 'a> {
                 guesses.extend(narrower);
                 continue;
             }
-            if searches.next().is_some() && self.bound(frames, surveys, &norms, shelf).is_ok() {
+            if searches.next().is_none() {
+                break;
+            }
+            // What holds at the calls under one condition need not hold under the next.
+            let mut own = Shelf::default();
+            self.specialise_callees(&surveys, &mut own);
+            let outcome = self.bound(frames, surveys, &norms, &mut own);
+            self.restore(own);
+            if outcome.is_ok() {
                 return true;
             }
         }

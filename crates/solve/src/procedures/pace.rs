@@ -87,7 +87,12 @@ impl Recursion<'_, '_> {
             }
         }
         for gap in &norms.gaps {
-            pace.logarithms.extend(self.doublings(gap).map(Term::of));
+            let Some(levels) = self.doublings(gap) else { continue };
+            if pace.branches {
+                let calls = Expr::int(self.most_calls());
+                pace.counts.insert(Term::of(Expr::binary(Binary::Power, calls, levels.clone())));
+            }
+            pace.logarithms.insert(Term::of(levels));
         }
         if pace.logarithms.is_empty() && !is_mutual {
             self.add_blend(&mut pace);
@@ -95,7 +100,7 @@ impl Recursion<'_, '_> {
         let roots = self.roots();
         pace.has_root = !roots.is_empty();
         pace.ranks.extend(roots);
-        pace.counts.extend(self.least(&norms.naturals).map(Term::of));
+        pace.counts.extend(self.least(&norms.steady).map(Term::of));
         if !is_mutual && !pace.branches {
             pace.counts.extend(ranks.iter().filter_map(|rank| self.quotient(rank)).map(Term::of));
         }
@@ -313,16 +318,14 @@ impl Recursion<'_, '_> {
     }
 
     /// The least of the sizes that every call takes 1 from, if they have nothing else to do with each other.
-    fn least(&self, naturals: &[Row]) -> Option<Expr> {
-        let in_step = |norm: &&Row| {
-            self.always_falls(norm) && self.own_calls().all(|site| self.stride(site, norm) == Some(1))
-        };
-        let sizes: Vec<&Row> = naturals.iter().filter(in_step).collect();
+    fn least(&self, steady: &[Row]) -> Option<Expr> {
+        let in_step = |norm: &&Row| self.own_calls().all(|site| self.stride(site, norm) == Some(1));
+        let sizes: Vec<&Row> = steady.iter().filter(in_step).collect();
         let site = self.own_calls().next()?;
         let exceeds =
             |a: &Row, b: &Row| a == b || site.maximum(&site.before(&combined(1, a, -1, b))).is_none();
         let is_free = sizes.len() > 1 && sizes.iter().all(|a| sizes.iter().all(|b| exceeds(a, b)));
-        is_free.then(|| Expr::Min(sizes.into_iter().map(|size| self.survey.expression(size)).collect()))
+        is_free.then(|| Expr::Min(sizes.into_iter().map(|size| excess(self.survey, size)).collect()))
     }
 
     /// `norm / step`, if every call takes the same unchanged parameter from the norm, or all that is left of it.

@@ -2,7 +2,7 @@
 
 use recurra_certify::{Claim, Statement};
 use recurra_ir::Comparison;
-use recurra_recurrence::{Condition, Expr};
+use recurra_recurrence::{Condition, Definition, Expr, Function, Procedure, Step};
 
 use super::demand::Interest;
 use super::descent::Norms;
@@ -22,6 +22,15 @@ const SHOW_SHARE: u64 = 150;
 const MAX_SHOWN_SIZES: usize = 4;
 /// The most times that the result of a recursive call may count in its caller's.
 const MAX_MULTIPLICITY: i64 = 4;
+
+/// How a result is made from the results of recursive calls.
+#[derive(Clone, Copy)]
+struct Uses {
+    /// The most times that it counts one of them.
+    multiplicity: i64,
+    /// The most of them that it adds up.
+    calls: usize,
+}
 
 impl<'a> Solver<'_, 'a> {
     /// Proves what it can of the linear relations of a component, and keeps their summaries.
@@ -175,13 +184,15 @@ impl<'a> Solver<'_, 'a> {
     ) -> Option<()> {
         let is_read = self.demand.of(surveys[0].name(), results[0]) == Interest::Read;
         let share = if is_read { SIDE_SHARE } else { SHOW_SHARE };
-        let mut multiplicity = 1;
+        let mut uses = Uses { multiplicity: 1, calls: 0 };
         let work = surveys
             .iter()
             .zip(results)
-            .map(|(survey, result)| self.growth(survey, *result, results, &mut multiplicity));
+            .map(|(survey, result)| self.growth(survey, *result, results, &mut uses));
         let work = work.collect::<Option<Vec<Work>>>()?;
-        let multiplicity = usize::try_from(multiplicity).ok().filter(|_| multiplicity <= MAX_MULTIPLICITY)?;
+        let multiplicity = usize::try_from(uses.multiplicity).ok().filter(|_| uses.multiplicity <= MAX_MULTIPLICITY)?;
+        let variants: Vec<Function> =
+            surveys.iter().filter(|_| uses.calls == 1).map(|survey| one_call_each(survey, results)).collect();
         let rungs = (Ladder { surveys, norms, sizes: &self.sizes, multiplicity, counts_calls: false }).rungs(&work);
         let mut rungs: Vec<Vec<Terms>> =
             rungs.into_iter().map(|rung| rung.into_iter().map(|shape| shape.terms).collect()).collect();
@@ -215,6 +226,7 @@ impl<'a> Solver<'_, 'a> {
             // A hypothesis with unknowns counts once at each call. So it is stated as often as it has to count,
             // each copy with a slack of its own that keeps it apart from the others.
             template.claims = claims(&formulas, Comparison::Le);
+            template.variants.clone_from(&variants);
             for _ in 1..multiplicity {
                 let copy: Vec<Expr> =
                     formulas.iter().map(|formula| formula.clone() + template.unknown(false)).collect();
@@ -250,33 +262,64 @@ impl<'a> Solver<'_, 'a> {
         survey: &Survey<'a>,
         result: usize,
         targets: &[usize],
-        multiplicity: &mut i64,
+        uses: &mut Uses,
     ) -> Option<Work> {
         let estimator = Estimator::new(survey, &self.sizes);
         let mut work = Work::default();
         for site in survey.sites.iter().filter(|site| site.place == Place::Return) {
             let value = unit(site.dimension(), site.dimension() + 1 + result - site.names.len());
-            // How many times a ceiling counts the result of a recursive call.
-            let count = |ceiling: &Ceiling| {
+            let uses_of = |ceiling: &Ceiling| {
                 let seeds = survey.seeds[site.clause].iter().zip(&ceiling.form[survey.width() + 1..]).enumerate();
-                let own = seeds.filter(|(index, (seed, _))| {
+                let own = seeds.filter(|(index, (seed, factor))| {
                     let member = estimator.source(site, *index).and_then(|source| source.member);
-                    member.is_some_and(|member| targets[member] == seed.result)
+                    **factor > 0 && member.is_some_and(|member| targets[member] == seed.result)
                 });
-                own.map(|(_, (_, factor))| (factor + ceiling.divisor - 1) / ceiling.divisor).fold(1, i64::max)
+                own.fold(Uses { multiplicity: 1, calls: 0 }, |uses, (_, (_, factor))| Uses {
+                    multiplicity: uses.multiplicity.max((factor + ceiling.divisor - 1) / ceiling.divisor),
+                    calls: uses.calls + 1,
+                })
             };
             for case in &site.cases {
                 let ceilings = estimator.ceilings_in(site, case, &value)?;
-                let estimate = |ceiling| Some((count(ceiling), estimator.of_ceiling(site, ceiling)?));
-                let options: Vec<(i64, Terms)> = ceilings.iter().filter_map(estimate).collect();
-                let least = options.iter().map(|(count, _)| *count).min()?;
-                *multiplicity = least.max(*multiplicity);
-                let terms = options.into_iter().filter(|(count, _)| *count == least).flat_map(|(_, terms)| terms);
-                work.add(terms.collect(), survey);
+                let estimate = |ceiling| Some((uses_of(ceiling), estimator.of_ceiling(site, ceiling)?));
+                let mut options: Vec<(Uses, Terms)> = ceilings.iter().filter_map(estimate).collect();
+                let least = options.iter().map(|(uses, _)| uses.multiplicity).min()?;
+                options.retain(|(uses, _)| uses.multiplicity == least);
+                let calls = options.iter().map(|(uses, _)| uses.calls).filter(|calls| *calls > 0).min();
+                *uses = Uses { multiplicity: least.max(uses.multiplicity), calls: calls.unwrap_or(0).max(uses.calls) };
+                work.add(options.into_iter().flat_map(|(_, terms)| terms).collect(), survey);
             }
         }
         Some(work)
     }
+}
+
+/// A stand-in for a procedure whose result is made from the greatest of those of its recursive calls, as a height is.
+///
+/// A fit counts the claim at every call. So each clause gets a copy for each call, in which the others give 0.
+fn one_call_each(survey: &Survey, targets: &[usize]) -> Function {
+    let mut clauses = Vec::new();
+    for (index, clause) in survey.frame.procedure.clauses.iter().enumerate() {
+        let calls = survey.recursions().filter(|(site, _)| site.clause == index);
+        let calls: Vec<(usize, usize)> = calls
+            .filter_map(|(site, callee)| match site.place {
+                Place::Call(step) => Some((step, targets[callee])),
+                _ => None,
+            })
+            .collect();
+        for kept in 0..calls.len().max(1) {
+            let mut copy = clause.clone();
+            for (_, (step, target)) in calls.iter().enumerate().filter(|(at, _)| *at != kept) {
+                if let Step::Call { results: Some(results), .. } = &clause.steps[*step] {
+                    let size = Expr::variable(&results[*target]);
+                    copy.steps[*step] = Step::Assume(Condition::Compare(size, Comparison::Eq, Expr::int(0)));
+                }
+            }
+            clauses.push(copy);
+        }
+    }
+    let procedure = Procedure { results: survey.frame.procedure.results.clone(), clauses };
+    Function { definition: Definition::Procedure(procedure), ..survey.frame.function.clone() }
 }
 
 fn relation(frame: &Frame, condition: Condition) -> Claim {

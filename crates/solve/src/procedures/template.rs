@@ -58,20 +58,16 @@ impl Draft {
     pub fn bound(&mut self, frame: &Frame, domain: &[Row], shape: &Shape, role: Role) -> Bound {
         let sizes = &frame.function.parameters;
         let special = if role == Role::Main { Role::Special } else { role };
-        let within = |forms: &[Row]| {
-            forms.iter().map(|form| relate::inequality(form, &frame.inputs)).collect::<Vec<_>>()
-        };
-        let guard = |more: Vec<Condition>| Condition::All([within(domain), more].concat()).tidy();
+        let guard = |forms: &[Row]| relate::region(&[domain, forms].concat(), &frame.inputs);
         let mut pieces = Vec::new();
         if !shape.region.is_empty() {
-            let outside: Vec<Row> = shape.region.iter().map(|form| opposite(form)).collect();
-            let value = self.sum(&shape.small, sizes, special);
-            pieces.push(Piece { guard: guard(vec![Condition::Any(within(&outside))]), value });
+            let outside = Condition::Any(shape.region.iter().map(|form| guard(&[opposite(form)])).collect());
+            pieces.push(Piece { guard: outside.tidy(), value: self.sum(&shape.small, sizes, special) });
         }
         for phase in &shape.phases {
-            pieces.push(Piece { guard: guard(within(phase)), value: self.sum(&shape.terms, sizes, role) });
+            pieces.push(Piece { guard: guard(phase), value: self.sum(&shape.terms, sizes, role) });
         }
-        pieces.push(Piece { guard: guard(Vec::new()), value: self.sum(&shape.terms, sizes, role) });
+        pieces.push(Piece { guard: guard(&[]), value: self.sum(&shape.terms, sizes, role) });
         Bound { pieces }
     }
 

@@ -118,6 +118,9 @@ impl Order {
                 (Expr::Number(base), Expr::Log(other, _, operand)) => {
                     Order { degree: scaled(of(operand).degree, bits(base) / bits(other)), ..none }
                 }
+                (Expr::Number(_), Expr::Sum(levels)) if matches!(levels[..], [Expr::Log(..), _]) => {
+                    Order::of(&Expr::binary(Binary::Power, (**base).clone(), levels[0].clone()), sizes)
+                }
                 (Expr::Number(base), _) => Order { exponential: scaled(LINEAR, bits(base)), ..none },
                 _ => Order { exponential: u32::from(u16::MAX), ..none },
             },

@@ -48,6 +48,8 @@ type Cases = BTreeMap<Label, Polyhedron>;
 #[derive(Clone, Copy)]
 struct Partition<'a> {
     by_origin: bool,
+    /// Whether runs of even and of odd depth are, in place of those with and without recursion.
+    by_parity: bool,
     /// For each member that has one, a form in its inputs whose sign tells runs apart.
     tests: &'a [Option<Row>],
     /// The hull of each member, whose results of a small range are tags.
@@ -57,7 +59,7 @@ struct Partition<'a> {
 impl Component {
     /// One polyhedron for each member; none if it never returns.
     pub fn hulls(&self, fuel: &mut Fuel) -> Result<Vec<Option<Polyhedron>>, TooLarge> {
-        let whole = Partition { by_origin: false, tests: &[], hulls: None };
+        let whole = Partition { by_origin: false, by_parity: false, tests: &[], hulls: None };
         let mut all = self.solve(whole, fuel)?;
         if let Ok(Some(plain)) = self.without_tangents(&all, whole, fuel) {
             all = plain;
@@ -67,6 +69,9 @@ impl Component {
 
     /// A few polyhedra for each member, within its hull.
     pub fn cases(&self, hulls: &[Option<Polyhedron>], fuel: &mut Fuel) -> Option<Vec<Vec<Polyhedron>>> {
+        if let Some(cases) = self.alternating(hulls, fuel) {
+            return Some(cases);
+        }
         let tests = |test: &dyn Fn(usize) -> Option<Row>| -> Option<(bool, Vec<Option<Row>>)> {
             let tests: Vec<Option<Row>> = (0..self.members.len()).map(test).collect();
             tests.iter().any(Option::is_some).then_some((false, tests))
@@ -79,7 +84,7 @@ impl Component {
             tests(&|index| self.members[index].drained(index, hulls[index].as_ref()?)),
         ];
         partitions.into_iter().flatten().find_map(|(by_origin, tests)| {
-            let all = self.solve(Partition { by_origin, tests: &tests, hulls: Some(hulls) }, fuel).ok()?;
+            let all = self.solve(Partition { by_origin, by_parity: false, tests: &tests, hulls: Some(hulls) }, fuel).ok()?;
             let is_simple = |case: &Polyhedron| case.inequalities().all(|form| is_gentle(form));
             let few = |cases| {
                 united(cases, fuel).ok().filter(|cases| cases.len() <= MAX_CASES && cases.iter().all(is_simple))
@@ -87,6 +92,16 @@ impl Component {
             let all: Vec<Vec<Polyhedron>> = all.into_iter().map(few).collect::<Option<_>>()?;
             all.iter().any(|cases| cases.len() > 1).then_some(all)
         })
+    }
+
+    /// The cases of a procedure that swaps two inputs at each call, if the parity of its depth settles its results.
+    fn alternating(&self, hulls: &[Option<Polyhedron>], fuel: &mut Fuel) -> Option<Vec<Vec<Polyhedron>>> {
+        let [member] = self.members.as_slice() else { return None };
+        member.swapped(0)?;
+        let partition = Partition { by_origin: true, by_parity: true, tests: &[], hulls: Some(hulls) };
+        let cases = united(self.solve(partition, fuel).ok()?.pop()?, fuel).ok()?;
+        let is_settled = cases.iter().all(|case| super::is_function(case, member.inputs));
+        (is_settled && (2..=MAX_CASES).contains(&cases.len())).then_some(vec![cases])
     }
 
     fn solve(&self, partition: Partition, fuel: &mut Fuel) -> Result<Vec<Cases>, TooLarge> {
@@ -185,17 +200,19 @@ impl Component {
         let test = partition.tests.get(index).cloned().flatten();
         splits.extend(test.map(|form| vec![vec![opposite(&form)], vec![form]]));
         let mut reached = Cases::new();
-        let mut origins = index * MAX_OPEN_CASES..;
+        let mut origins = (2 * index * MAX_OPEN_CASES..).step_by(2);
         for path in &member.paths {
             path.walk(&[], &returns, fuel, &mut |place, results, states, fuel| {
                 for state in states.iter().filter(|_| *place == Place::Return) {
                     fuel.spend(&state.points)?;
                     let points = state.points.image(&[&path.anchors[..member.inputs], results].concat())?;
-                    let origin = state.origin.or_else(|| origins.next()).filter(|_| partition.by_origin);
+                    let origin = state.origin.map(|origin| origin ^ usize::from(partition.by_parity));
+                    let origin = origin.or_else(|| origins.next()).filter(|_| partition.by_origin);
+                    let has_recurred = partition.by_origin && !partition.by_parity && state.origin.is_some();
                     // Rounding the sides of the image gives `r <= n` from `2r <= 2n + 1`.
                     let sides = points.inequalities().map(|form| tightened(form)).chain(limits.iter().cloned());
                     for (values, part) in parts(points.within(&sides.collect::<Vec<Row>>())?, &splits)? {
-                        let label = (origin, partition.by_origin && state.origin.is_some(), values);
+                        let label = (origin, has_recurred, values);
                         let part = reached.get(&label).map_or(Ok(part.clone()), |other| other.join(&part))?;
                         reached.insert(label, part);
                     }

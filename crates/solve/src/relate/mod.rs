@@ -29,7 +29,7 @@ use path::Path;
 pub(crate) use path::{Place, Seed};
 pub(crate) use polyhedron::{Polyhedron, is_constant, opposite, tightened, unit};
 pub(crate) use walk::Fuel;
-pub(crate) use wording::{all, expression, inequality};
+pub(crate) use wording::{all, expression, inequality, region};
 
 /// A procedure, and the numbers that its sizes depend on.
 #[derive(Clone, Debug)]

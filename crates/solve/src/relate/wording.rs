@@ -31,6 +31,16 @@ pub(crate) fn inequality(form: &[i64], variables: &[Variable]) -> Condition {
     comparison(&form, if is_zero { Comparison::Eq } else { Comparison::Ge }, variables, 0)
 }
 
+/// That each form is at least 0, without what the others imply; false if they contradict one another.
+pub(crate) fn region(forms: &[Row], variables: &[Variable]) -> Condition {
+    let shortest = || {
+        let sorts = super::space(variables)?;
+        let Some(points) = sorts.within(forms)? else { return Ok(Condition::Any(Vec::new())) };
+        beyond(&points, &sorts, variables, 0).map(all)
+    };
+    shortest().unwrap_or_else(|TooLarge| all(forms.iter().map(|form| inequality(form, variables)).collect()))
+}
+
 /// The conjunction of the parts, or the only part.
 pub(crate) fn all(mut parts: Vec<Condition>) -> Condition {
     if parts.len() == 1 { parts.remove(0) } else { Condition::All(parts) }
