@@ -73,7 +73,12 @@ impl<'a> Solver<'_, 'a> {
     /// The `signed` inputs that the invariant keeps from being negative, if one of them may fall below 0 without it.
     ///
     /// Such a count, which is only tested for 0, is of no use to a bound on all inputs.
-    fn signs_that_matter(&self, survey: &Survey, invariant: &[Row], mut signed: Vec<Row>) -> Option<Vec<Row>> {
+    fn signs_that_matter(
+        &self,
+        survey: &Survey,
+        invariant: &[Row],
+        mut signed: Vec<Row>,
+    ) -> Option<Vec<Row>> {
         let within = survey.space.within(invariant).ok()??;
         signed.retain(|form| within.entails(form));
         let is_unchecked = |form: &Row| {
@@ -121,12 +126,14 @@ fn invariant(survey: &Survey, calls: &[&Site]) -> Result<Vec<Row>, TooLarge> {
             reached = reached.join(&next)?;
         }
     }
-    let sides = successors(survey, &[])?.into_iter().chain([reached.clone()]).flat_map(|set| set.half_spaces());
+    let sides =
+        successors(survey, &[])?.into_iter().chain([reached.clone()]).flat_map(|set| set.half_spaces());
     let touching = |side: Row| {
         let direction = tightened(&shifted(&side, 0));
         Some(shifted(&direction, reached.minimum(&direction)?.checked_neg()?))
     };
-    let mut forms: Vec<Row> = sides.filter(|side| is_gentle(side) && !is_constant(side)).filter_map(touching).collect();
+    let mut forms: Vec<Row> =
+        sides.filter(|side| is_gentle(side) && !is_constant(side)).filter_map(touching).collect();
     forms.sort();
     forms.dedup();
     loop {

@@ -7,10 +7,10 @@ use super::demand::Interest;
 use super::descent::Norms;
 use super::estimate::Estimator;
 use super::ladder::{Ladder, Shape, Work, phases};
+use super::pieces::{Proofs, bound};
 use super::survey::{Site, Survey};
 use super::template::{Draft, Role};
 use super::term::{LINEAR, Order, Term, Terms, terms_of};
-use super::pieces::{Proofs, bound};
 use super::{SIDE_SHARE, Solver, obstacle, pieces};
 use crate::Obstacle;
 use crate::prover::{ClaimId, Failure, Prover, Template};
@@ -92,11 +92,17 @@ impl<'a> Solver<'_, 'a> {
         let work: Vec<Work> = surveys.iter().map(|survey| self.work(survey, &mut blocked)).collect();
         let lenders = self.lenders(surveys);
         let counts_calls = surveys.iter().all(Survey::pays_to_recur);
-        let ladder = (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1, counts_calls }).rungs(&work);
+        let ladder =
+            (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1, counts_calls }).rungs(&work);
         let mut failure = Failure::default();
         let first = ladder.first().map(|shapes| shapes[0].terms.clone()).unwrap_or_default();
         let is_in_reach = |shapes: &Vec<Shape>| {
-            let order = shapes[0].terms.iter().map(|term| term.order(surveys[0].parameters())).max().unwrap_or_default();
+            let order = shapes[0]
+                .terms
+                .iter()
+                .map(|term| term.order(surveys[0].parameters()))
+                .max()
+                .unwrap_or_default();
             match reach {
                 Reach::First => shapes[0].terms == first,
                 Reach::Linear => order.exponential == 0 && order.degree < 2 * LINEAR,
@@ -176,7 +182,8 @@ impl<'a> Solver<'_, 'a> {
     /// The callees whose cost may be set against what they return, so that it is spread over later calls.
     fn lenders(&self, surveys: &[Survey<'a>]) -> Vec<&'a str> {
         let sites = || surveys.iter().flat_map(|survey| &survey.sites);
-        let costly = sites().filter(|site| self.callee(site).is_some_and(|callee| callee.version.order.degree > 0));
+        let costly =
+            sites().filter(|site| self.callee(site).is_some_and(|callee| callee.version.order.degree > 0));
         if sites().all(|site| site.member.is_none()) && costly.count() < 2 {
             return Vec::new();
         }
@@ -209,7 +216,8 @@ impl<'a> Solver<'_, 'a> {
         if (is_consumed || !lenders.is_empty()) && !fitted.as_ref().is_err_and(|failure| failure.exhausted) {
             let share = if fitted.is_ok() { IMPROVEMENT_SHARE } else { SIDE_SHARE };
             if let Ok(amortised) = self.fitted(share, &self.template(surveys, shapes, lenders, is_consumed)) {
-                let is_same = |plain: &Vec<Claim>| plain.iter().zip(&amortised).all(|(a, b)| bound(a) == bound(b));
+                let is_same =
+                    |plain: &Vec<Claim>| plain.iter().zip(&amortised).all(|(a, b)| bound(a) == bound(b));
                 if !fitted.as_ref().is_ok_and(is_same)
                     && let Ok(proved) = self.established(amortised, surveys, shapes)
                 {
@@ -225,12 +233,25 @@ impl<'a> Solver<'_, 'a> {
         Ok(claims)
     }
 
-    fn established(&mut self, claims: Vec<Claim>, surveys: &[Survey], shapes: &[Shape]) -> Result<Proofs, Failure> {
-        self.prover.with_share(shape_share(surveys), |prover| pieces::establish_plainly(prover, claims, surveys, shapes))
+    fn established(
+        &mut self,
+        claims: Vec<Claim>,
+        surveys: &[Survey],
+        shapes: &[Shape],
+    ) -> Result<Proofs, Failure> {
+        self.prover.with_share(shape_share(surveys), |prover| {
+            pieces::establish_plainly(prover, claims, surveys, shapes)
+        })
     }
 
     /// Bounds of these shapes with unknown coefficients, and bounds with potentials on the lenders.
-    fn template(&self, surveys: &[Survey<'a>], shapes: &[Shape], lenders: &[&'a str], is_consumed: bool) -> Template {
+    fn template(
+        &self,
+        surveys: &[Survey<'a>],
+        shapes: &[Shape],
+        lenders: &[&'a str],
+        is_consumed: bool,
+    ) -> Template {
         let mut draft = Draft::default();
         for (survey, shape) in surveys.iter().zip(shapes) {
             let bound = draft.bound(&survey.frame, &survey.domain, shape, Role::Main);
@@ -266,7 +287,9 @@ impl<'a> Solver<'_, 'a> {
             let steps = &survey.frame.procedure.clauses[site.clause].steps;
             let sizes = names_in(steps[step].expressions());
             steps[..step].iter().any(|earlier| match earlier {
-                Step::Call { results: Some(results), .. } => results.iter().any(|name| sizes.contains(&**name)),
+                Step::Call { results: Some(results), .. } => {
+                    results.iter().any(|name| sizes.contains(&**name))
+                }
                 _ => false,
             })
         };
@@ -287,7 +310,18 @@ impl<'a> Solver<'_, 'a> {
         let is_straight = may_lend && survey.recursions().next().is_none();
         let branches = if is_straight { phases(survey, survey.sites.iter()) } else { Vec::new() };
         let domain = survey.domain.clone();
-        Solved { version, spare: None, is_coarse: false, is_special: false, support, domain, shape, branches, may_lend, callees }
+        Solved {
+            version,
+            spare: None,
+            is_coarse: false,
+            is_special: false,
+            support,
+            domain,
+            shape,
+            branches,
+            may_lend,
+            callees,
+        }
     }
 }
 

@@ -36,7 +36,8 @@ impl<'a> Demand<'a> {
                     demand.raise(name, result, Interest::Shown);
                 }
                 for clause in &procedure.clauses {
-                    pending.extend(demand.follow(name, clause).iter().filter_map(|callee| members.get(callee)));
+                    pending
+                        .extend(demand.follow(name, clause).iter().filter_map(|callee| members.get(callee)));
                 }
             }
         }
@@ -64,7 +65,8 @@ impl<'a> Demand<'a> {
         for step in &clause.steps {
             let Step::Call { function: callee, results: Some(results), .. } = step else { continue };
             for (result, name) in results.iter().enumerate() {
-                if interests.get(name.as_str()).is_some_and(|interest| self.raise(callee, result, *interest)) {
+                if interests.get(name.as_str()).is_some_and(|interest| self.raise(callee, result, *interest))
+                {
                     risen.push(callee.as_str());
                 }
             }

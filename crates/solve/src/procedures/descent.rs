@@ -73,7 +73,12 @@ impl Norms {
         }
         if norms.naturals.iter().any(|natural| norms.steady.contains(natural)) {
             let is_plain = |gap: &Row| {
-                survey.frame.inputs.iter().zip(&gap[1..]).all(|(size, factor)| *factor == 0 || !is_of_elements(size))
+                survey
+                    .frame
+                    .inputs
+                    .iter()
+                    .zip(&gap[1..])
+                    .all(|(size, factor)| *factor == 0 || !is_of_elements(size))
             };
             norms.steady.retain(|norm| norms.naturals.contains(norm) || is_plain(norm));
         }
@@ -115,7 +120,8 @@ impl Norms {
         let pairs = (0..all.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
         let sums = pairs.take(10).map(|(first, second)| combined(1, all[first], 1, all[second]));
         let total = all.iter().map(|norm| (*norm).clone()).reduce(|sum, norm| combined(1, &sum, 1, &norm));
-        let mut norms: Vec<Row> = self.all().cloned().chain(sums).chain(total.filter(|_| all.len() > 2)).collect();
+        let mut norms: Vec<Row> =
+            self.all().cloned().chain(sums).chain(total.filter(|_| all.len() > 2)).collect();
         norms.extend(self.blend.clone().filter(|blend| !norms.contains(blend)));
         norms
     }

@@ -112,12 +112,13 @@ impl<'a> Solver<'_, 'a> {
         let frame = &self.summaries[callee].frame;
         let spare = solved.spare.get_or_insert_with(|| {
             let value = coarse(&solved.version.bound, &frame.inputs)?;
-            let bound = Bound { pieces: vec![Piece { guard: relate::region(&solved.domain, &frame.inputs), value }] };
+            let bound =
+                Bound { pieces: vec![Piece { guard: relate::region(&solved.domain, &frame.inputs), value }] };
             let statement = Statement::Bound { bound, potential: None, exact: false };
             let claim = Claim { function: callee.to_owned(), statement };
-            let proved = self
-                .prover
-                .with_share(SIDE_SHARE, |prover| super::pieces::corollaries(prover, vec![claim], &solved.support));
+            let proved = self.prover.with_share(SIDE_SHARE, |prover| {
+                super::pieces::corollaries(prover, vec![claim], &solved.support)
+            });
             Some(Version::of(self.prover, proved.ok()?[0], &frame.function.parameters))
         });
         spare.as_ref().map(|_| ())
@@ -163,7 +164,9 @@ fn raised(expr: &Expr, sizes: &[Variable]) -> Expr {
         Expr::Min(parts) if !parts.is_empty() => raised(&parts[0], sizes),
         Expr::Binary(Binary::Monus, left, _) if !is_signed => raised(&added_part(left), sizes),
         Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) if is_choice(expr) => raised(left, sizes),
-        Expr::Sum(_) | Expr::Product(_) | Expr::Binary(Binary::Power, ..) => expr.map(&mut |part| raised(part, sizes)),
+        Expr::Sum(_) | Expr::Product(_) | Expr::Binary(Binary::Power, ..) => {
+            expr.map(&mut |part| raised(part, sizes))
+        }
         _ => expr.clone(),
     }
 }

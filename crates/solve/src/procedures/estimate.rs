@@ -177,7 +177,8 @@ impl<'s, 'a> Estimator<'s, 'a> {
         for name in names_in([expr]) {
             let value = self.survey.form_at(site, &Expr::variable(name))?;
             let is_met = |ceiling: &Ceiling| {
-                ceiling.divisor == 1 && site.maximum(&combined(1, &site.before(&ceiling.form), -1, &value)) == Some(0)
+                ceiling.divisor == 1
+                    && site.maximum(&combined(1, &site.before(&ceiling.form), -1, &value)) == Some(0)
             };
             values.insert(name, self.written(site, &self.ceilings(site, &value)?.into_iter().find(is_met)?)?);
         }
@@ -297,7 +298,9 @@ fn plain_factor(survey: &Survey, factor: &Expr) -> Expr {
 fn undivided(sum: &Expr) -> Expr {
     match sum {
         Expr::Sum(_) => sum.map(&mut undivided),
-        Expr::Binary(Binary::FloorDiv, dividend, divisor) if matches!(**divisor, Expr::Number(_)) => undivided(dividend),
+        Expr::Binary(Binary::FloorDiv, dividend, divisor) if matches!(**divisor, Expr::Number(_)) => {
+            undivided(dividend)
+        }
         _ => sum.clone(),
     }
 }

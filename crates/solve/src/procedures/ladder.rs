@@ -92,7 +92,8 @@ impl Ladder<'_, '_> {
         let mut fractional = paces.iter().flat_map(|pace| &pace.fractional).next().map(|_| {
             members.clone().map(|member| self.fractional(member, &carried[member], &paces[member])).collect()
         });
-        let outgrown = paces.iter().map(|pace| pace.outgrown).max().filter(|_| self.counts_calls).unwrap_or(0);
+        let outgrown =
+            paces.iter().map(|pace| pace.outgrown).max().filter(|_| self.counts_calls).unwrap_or(0);
         let degrees = first..=(least + MAX_CLIMB).min(MAX_DEGREE.max(least));
         for degree in degrees.filter(|_| !paces.iter().any(|pace| pace.explodes)) {
             rungs.extend(fractional.take_if(|_| degree > least.max(1)));
@@ -102,7 +103,9 @@ impl Ladder<'_, '_> {
             }
         }
         if paces.iter().any(|pace| !pace.exponentials.is_empty()) {
-            rungs.push(members.clone().map(|member| self.exponential(member, &carried[member], &paces)).collect());
+            rungs.push(
+                members.clone().map(|member| self.exponential(member, &carried[member], &paces)).collect(),
+            );
         }
         rungs.dedup();
         for (member, terms) in rungs.iter_mut().flat_map(|rung| rung.iter_mut().enumerate()) {
@@ -117,7 +120,8 @@ impl Ladder<'_, '_> {
 
     /// The ways to divide the inputs among formulas with these terms, the fewest pieces first.
     fn shapes(&self, rung: Vec<Terms>, work: &[Work], paces: &[Pace], is_first: bool) -> Vec<Vec<Shape>> {
-        let is_uneven = (2..=MAX_PIECED_MEMBERS).contains(&paces.len()) || paces.iter().any(|pace| pace.is_uneven);
+        let is_uneven =
+            (2..=MAX_PIECED_MEMBERS).contains(&paces.len()) || paces.iter().any(|pace| pace.is_uneven);
         let all = |is_uneven: bool| -> Vec<Shape> {
             let shape = |(member, terms): (usize, &Terms)| {
                 self.in_pieces(member, terms.clone(), &work[member], &paces[member], is_uneven)
@@ -132,7 +136,10 @@ impl Ladder<'_, '_> {
             && !norms.has_rank()
             && shape.blend.is_none()
         {
-            shapes.push(vec![Shape { phases: phases(&self.surveys[0], self.surveys[0].recursions().map(|(site, _)| site)), ..shape.clone() }]);
+            shapes.push(vec![Shape {
+                phases: phases(&self.surveys[0], self.surveys[0].recursions().map(|(site, _)| site)),
+                ..shape.clone()
+            }]);
         }
         shapes.dedup();
         shapes
@@ -150,8 +157,9 @@ impl Ladder<'_, '_> {
     /// The work times the exponentials. Work that is exponential itself is instead counted once at each level.
     fn exponential(&self, member: usize, carried: &Terms, paces: &[Pace]) -> Terms {
         let parameters = self.surveys[member].parameters();
-        let (fast, slow): (Terms, Terms) =
-            with_divisors(carried.clone()).into_iter().partition(|term| term.order(parameters).exponential > 0);
+        let (fast, slow): (Terms, Terms) = with_divisors(carried.clone())
+            .into_iter()
+            .partition(|term| term.order(parameters).exponential > 0);
         let mut terms = products(&paces[member].exponentials, &slow);
         terms.extend(products(&fast, &paces[member].ranks));
         terms.extend(with_divisors(carried | &self.sizes_of(member)));
@@ -161,9 +169,11 @@ impl Ladder<'_, '_> {
     /// Whether the term has no difference that a plain size could stand in for.
     fn is_essential(&self, member: usize, term: &Term) -> bool {
         let survey = &self.surveys[member];
-        let is_natural = |form: Row| (1..form.len()).all(|column| form[column] == 0 || survey.is_natural(column));
+        let is_natural =
+            |form: Row| (1..form.len()).all(|column| form[column] == 0 || survey.is_natural(column));
         !term.factors().iter().any(|factor| {
-            matches!(factor, Expr::Binary(Binary::Monus, ..)) && survey.form(&operand(factor)).is_some_and(is_natural)
+            matches!(factor, Expr::Binary(Binary::Monus, ..))
+                && survey.form(&operand(factor)).is_some_and(is_natural)
         })
     }
 
@@ -203,9 +213,7 @@ impl Ladder<'_, '_> {
         let ranks = &paces[member].ranks | &one();
         let work = with_divisors(carried[member].clone());
         // Work that is the lesser of a rank and another size falls only in the last so many calls.
-        let caps = |term: &&Term| {
-            matches!(term.factors(), [Expr::Min(parts)] if parts.iter().any(|part| ranks.contains(&Term::of(part.clone()))))
-        };
+        let caps = |term: &&Term| matches!(term.factors(), [Expr::Min(parts)] if parts.iter().any(|part| ranks.contains(&Term::of(part.clone()))));
         let ranks: Terms = work.iter().filter(caps).chain(&ranks).cloned().collect();
         let flat: Terms = work.iter().filter(|term| term.order(parameters).degree == 0).cloned().collect();
         let mut terms = &work | &products(&flat, &(&self.sizes_of(member) | &paces[member].counts));

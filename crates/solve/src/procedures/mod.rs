@@ -63,7 +63,9 @@ pub(crate) fn solve<'a>(
 ) -> BTreeMap<String, Result<ClaimId, Obstacle>> {
     let system = prover.system;
     let unknown = system.functions.iter().filter_map(|function| match &function.definition {
-        Definition::Unknown(reason) => Some((function.name.as_str(), Err(obstacle::of(function, reason.clone())))),
+        Definition::Unknown(reason) => {
+            Some((function.name.as_str(), Err(obstacle::of(function, reason.clone()))))
+        }
         _ => None,
     });
     let mut solver = Solver {
@@ -86,7 +88,10 @@ pub(crate) fn solve<'a>(
         }
     }
     let mut answer = |function: &&Function| {
-        Some((function.name.clone(), solver.solved.remove(&*function.name)?.map(|solved| solved.version.claim)))
+        Some((
+            function.name.clone(),
+            solver.solved.remove(&*function.name)?.map(|solved| solved.version.claim),
+        ))
     };
     components.iter().flatten().filter_map(&mut answer).collect()
 }
@@ -141,8 +146,9 @@ impl<'a> Solver<'_, 'a> {
             return self.bound(frames, surveys, &norms, shelf);
         };
         // A recursion that pays at each call and returns only on some inputs is unlikely to have a bound on all.
-        let is_partial = frames.iter().any(|frame| !self.summaries[&*frame.function.name].returns_on.is_empty())
-            && surveys.iter().all(Survey::pays_to_recur);
+        let is_partial =
+            frames.iter().any(|frame| !self.summaries[&*frame.function.name].returns_on.is_empty())
+                && surveys.iter().all(Survey::pays_to_recur);
         if !is_partial && self.bound_costs(&surveys, &norms, Reach::First).is_ok() {
             return Ok(());
         }
@@ -157,11 +163,7 @@ impl<'a> Solver<'_, 'a> {
     }
 
     /// Tries conditions, and adds to those under which the recursion still stalls. It tells whether one served.
-    fn bound_conditionally(
-        &mut self,
-        frames: &[Frame<'a>],
-        mut guesses: Vec<Guess>,
-    ) -> bool {
+    fn bound_conditionally(&mut self, frames: &[Frame<'a>], mut guesses: Vec<Guess>) -> bool {
         let mut searches = 0..MAX_CONDITIONS;
         for next in 0..MAX_SURVEYS {
             let Some(guess) = guesses.get(next) else { break };

@@ -18,13 +18,18 @@ pub(super) fn of(function: &Function, reason: String) -> Obstacle {
 
 /// The analysis of sizes gave up.
 pub(super) fn too_large(frame: &Frame) -> Obstacle {
-    of(frame.function, format!("`{}` relates too many sizes at once to be analysed", plain(&frame.function.name)))
+    of(
+        frame.function,
+        format!("`{}` relates too many sizes at once to be analysed", plain(&frame.function.name)),
+    )
 }
 
 /// The component was not attempted.
 pub(super) fn too_many(frames: &[Frame]) -> Obstacle {
     let (name, count, most) = (plain(&frames[0].function.name), frames.len(), super::MAX_MEMBERS);
-    let reason = format!("`{name}` is one of {count} functions that call one another, and at most {most} are analysed");
+    let reason = format!(
+        "`{name}` is one of {count} functions that call one another, and at most {most} are analysed"
+    );
     of(frames[0].function, reason)
 }
 
@@ -89,7 +94,8 @@ pub(super) fn stalled(survey: &Survey, norms: &Norms, site: &Site) -> Obstacle {
 /// The cost at a site depends on a size that nothing bounds.
 pub(super) fn unbounded(survey: &Survey, site: &Site, size: Option<&Variable>) -> Obstacle {
     let size = size.map_or("a size".to_owned(), described);
-    let payer = site.callee.map_or("this step".to_owned(), |callee| format!("this call of `{}`", plain(callee)));
+    let payer =
+        site.callee.map_or("this step".to_owned(), |callee| format!("this call of `{}`", plain(callee)));
     at(survey, site, format!("the cost of {payer} depends on {size}, on which no bound was found"))
 }
 
@@ -102,12 +108,15 @@ pub(super) fn unfitted(survey: &Survey, failure: &Failure) -> Obstacle {
     let call = (recursions().rfind(in_the_way).or_else(|| recursions().next_back()))
         .or_else(|| calls().find(|site| site.span == failure.span))
         .or_else(|| calls().rfind(in_the_way));
-    let place = call.and_then(|site| site.callee).map(|callee| format!(" at this call of `{}`", plain(callee)));
+    let place =
+        call.and_then(|site| site.callee).map(|callee| format!(" at this call of `{}`", plain(callee)));
     let place = place.unwrap_or_default();
     let reason = if failure.exhausted {
         format!("the search for a bound on `{name}` ran out of its budget{place}")
     } else {
-        format!("no polynomial, logarithmic or exponential bound that was tried fits the cost of `{name}`{place}")
+        format!(
+            "no polynomial, logarithmic or exponential bound that was tried fits the cost of `{name}`{place}"
+        )
     };
     let span = call.and_then(|site| site.span).or(failure.span).or(survey.frame.function.span);
     Obstacle { reason, function: survey.name().to_owned(), span }

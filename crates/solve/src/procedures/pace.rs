@@ -134,7 +134,9 @@ impl Recursion<'_, '_> {
     fn is_above_another(&self, norm: &Row, norms: &[&Row]) -> bool {
         let at_most = |low: &Row, high: &Row| {
             let room = combined(1, high, -1, low);
-            self.survey.recursions().all(|(site, _)| site.cases.iter().all(|case| case.entails(&site.before(&room))))
+            self.survey
+                .recursions()
+                .all(|(site, _)| site.cases.iter().all(|case| case.entails(&site.before(&room))))
         };
         norms.iter().any(|other| at_most(other, norm) && !at_most(norm, other))
     }
@@ -182,7 +184,9 @@ impl Recursion<'_, '_> {
             let least = |(site, part, _): &(&Site, Row, RBig)| {
                 share(site, &site.before(&size), part).filter(|share| !share.is_zero()).map(RBig::inv)
             };
-            let total = |degree: isize| calls.iter().filter_map(least).fold(RBig::ZERO, |sum, it| sum + it.pow(degree));
+            let total = |degree: isize| {
+                calls.iter().filter_map(least).fold(RBig::ZERO, |sum, it| sum + it.pow(degree))
+            };
             let too_low = (1..MAX_OUTGROWN).take_while(|degree| total(*degree) > RBig::ONE).count();
             pace.outgrown = pace.outgrown.max(too_low as u32);
         }
@@ -194,7 +198,8 @@ impl Recursion<'_, '_> {
         let room = above - below;
         // The logarithm rounded down is 0 on all of `0..base`, so it misses a call there. This one does not.
         let recurs_below_base = |offset: i64| {
-            let below_base = |site: &Site| site.maximum(&negated(&site.before(&shifted(&size, offset - above))));
+            let below_base =
+                |site: &Site| site.maximum(&negated(&site.before(&shifted(&size, offset - above))));
             below == 1 && parts.iter().any(|(site, ..)| below_base(site).is_some_and(|short| short > 0))
         };
         let (rounding, offset) = match slack {
@@ -213,8 +218,8 @@ impl Recursion<'_, '_> {
                 others.map(|other| Term::of(self.survey.expression(other)).times(&power(&calls / &base)));
             pace.fractional.extend(scaled.chain([power(calls.clone())]));
         }
-        if calls >= base {
-            pace.counts.extend((self.multiplicity > 1 || calls > base).then(|| power(base)));
+        if calls >= base && self.multiplicity > 1 {
+            pace.counts.insert(power(base));
         }
         pace.logarithms.insert(Term::of(logarithm));
     }
@@ -342,7 +347,8 @@ impl Recursion<'_, '_> {
         };
         let step = self.norms[self.member].naturals.iter().find(is_step)?;
         let spare = combined(1, norm, -1, step);
-        let fits_whole = self.own_calls().all(|site| site.cases.iter().all(|case| case.entails(&site.before(&spare))));
+        let fits_whole =
+            self.own_calls().all(|site| site.cases.iter().all(|case| case.entails(&site.before(&spare))));
         let division = if fits_whole { Binary::FloorDiv } else { Binary::CeilDiv };
         Some(Expr::binary(division, excess(self.survey, norm), self.survey.expression(step)))
     }

@@ -29,7 +29,8 @@ pub(super) fn establish_plainly(
     surveys: &[Survey],
     shapes: &[Shape],
 ) -> Result<Proofs, Failure> {
-    let plain: Vec<Claim> = fitted.iter().zip(surveys).map(|(claim, survey)| plain(prover, claim, survey)).collect();
+    let plain: Vec<Claim> =
+        fitted.iter().zip(surveys).map(|(claim, survey)| plain(prover, claim, survey)).collect();
     let mut proofs = match prover.establish(plain.clone()) {
         Ok(shown) => Proofs { shown, support: Vec::new() },
         Err(failure) if plain == fitted || failure.exhausted => return Err(failure),
@@ -43,7 +44,8 @@ pub(super) fn establish_plainly(
     if let ([Shape { blend: Some(blend), .. }], [.., ordered, last]) = (shapes, bound(&fitted[0])) {
         let all = [&proofs.shown[..], &proofs.support].concat();
         let simpler = (0..MAX_OFFSETS).find_map(|offset| {
-            let piece = Piece { guard: last.guard.clone(), value: unblended(&ordered.value, blend, offset).tidy() };
+            let piece =
+                Piece { guard: last.guard.clone(), value: unblended(&ordered.value, blend, offset).tidy() };
             corollaries(prover, vec![with_pieces(&fitted[0], vec![piece])], &all).ok()
         });
         if let Some(shown) = simpler {
@@ -110,7 +112,9 @@ fn relevant(guard: &Condition, formula: &Expr) -> Condition {
 /// The formula with `log(second) + k` for the logarithm of the blend, where `k` is `offset` above the least that
 /// can hold after one call.
 fn unblended(formula: &Expr, blend: &Blend, offset: i64) -> Expr {
-    let Expr::Log(base, rounding, _) = formula else { return formula.map(&mut |part| unblended(part, blend, offset)) };
+    let Expr::Log(base, rounding, _) = formula else {
+        return formula.map(&mut |part| unblended(part, blend, offset));
+    };
     let steps = Expr::Log(base.clone(), Rounding::Up, Expr::int(blend.weight).into());
     Expr::Log(base.clone(), *rounding, blend.second.clone().into()) + steps + Expr::int(offset)
 }

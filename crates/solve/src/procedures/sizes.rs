@@ -41,7 +41,8 @@ impl<'a> Solver<'_, 'a> {
             let least = if is_small { Interest::Shown } else { Interest::Read };
             results.any(|result| self.demand.of(&frame.function.name, result) >= least)
         };
-        let mut summaries = relate::infer(frames, &self.summaries, frames.iter().any(wants_cases), &mut self.fuel);
+        let mut summaries =
+            relate::infer(frames, &self.summaries, frames.iter().any(wants_cases), &mut self.fuel);
         let mut hulls: Vec<Vec<Condition>> =
             summaries.iter().map(|summary| conjuncts(&summary.hull)).collect();
         let whole = |hulls: &[Vec<Condition>]| {
@@ -78,7 +79,8 @@ impl<'a> Solver<'_, 'a> {
         match self.establish_aside(cases.collect()) {
             Ok(claims) => {
                 let split = summaries.iter().filter(|summary| summary.cases.is_some());
-                self.case_claims.extend(split.map(|summary| summary.frame.function.name.as_str()).zip(claims));
+                self.case_claims
+                    .extend(split.map(|summary| summary.frame.function.name.as_str()).zip(claims));
             }
             Err(_) => summaries.iter_mut().for_each(|summary| summary.cases = None),
         }
@@ -151,7 +153,8 @@ impl<'a> Solver<'_, 'a> {
             formulas.into_iter().any(|(_, formula)| is_concave(formula))
         };
         surveys.iter().any(is_inherited)
-            || (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1, counts_calls: false }).has_concave_counts()
+            || (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1, counts_calls: false })
+                .has_concave_counts()
     }
 
     /// Bounds results, each of which may need another first, by formulas that are `useful`. It gives those left.
@@ -190,10 +193,12 @@ impl<'a> Solver<'_, 'a> {
             .zip(results)
             .map(|(survey, result)| self.growth(survey, *result, results, &mut uses));
         let work = work.collect::<Option<Vec<Work>>>()?;
-        let multiplicity = usize::try_from(uses.multiplicity).ok().filter(|_| uses.multiplicity <= MAX_MULTIPLICITY)?;
+        let multiplicity =
+            usize::try_from(uses.multiplicity).ok().filter(|_| uses.multiplicity <= MAX_MULTIPLICITY)?;
         let variants: Vec<Function> =
             surveys.iter().filter(|_| uses.calls == 1).map(|survey| one_call_each(survey, results)).collect();
-        let rungs = (Ladder { surveys, norms, sizes: &self.sizes, multiplicity, counts_calls: false }).rungs(&work);
+        let rungs =
+            (Ladder { surveys, norms, sizes: &self.sizes, multiplicity, counts_calls: false }).rungs(&work);
         let mut rungs: Vec<Vec<Terms>> =
             rungs.into_iter().map(|rung| rung.into_iter().map(|shape| shape.terms).collect()).collect();
         rungs.dedup();
@@ -240,9 +245,10 @@ impl<'a> Solver<'_, 'a> {
             let formulas: Vec<Expr> = formulas.iter().map(|formula| fit.apply(formula).tidy()).collect();
             formulas.iter().any(useful).then_some(())?;
             if [Comparison::Eq, Comparison::Le].into_iter().any(|comparison| {
-                self.prover.with_share(share, |prover| prover.establish(claims(&formulas, comparison))).is_ok()
-            })
-            {
+                self.prover
+                    .with_share(share, |prover| prover.establish(claims(&formulas, comparison)))
+                    .is_ok()
+            }) {
                 self.sizes.extend(
                     surveys
                         .iter()
@@ -257,19 +263,14 @@ impl<'a> Solver<'_, 'a> {
     }
 
     /// What one run adds to a result, beyond the results in `targets` of its recursive calls.
-    fn growth(
-        &self,
-        survey: &Survey<'a>,
-        result: usize,
-        targets: &[usize],
-        uses: &mut Uses,
-    ) -> Option<Work> {
+    fn growth(&self, survey: &Survey<'a>, result: usize, targets: &[usize], uses: &mut Uses) -> Option<Work> {
         let estimator = Estimator::new(survey, &self.sizes);
         let mut work = Work::default();
         for site in survey.sites.iter().filter(|site| site.place == Place::Return) {
             let value = unit(site.dimension(), site.dimension() + 1 + result - site.names.len());
             let uses_of = |ceiling: &Ceiling| {
-                let seeds = survey.seeds[site.clause].iter().zip(&ceiling.form[survey.width() + 1..]).enumerate();
+                let seeds =
+                    survey.seeds[site.clause].iter().zip(&ceiling.form[survey.width() + 1..]).enumerate();
                 let own = seeds.filter(|(index, (seed, factor))| {
                     let member = estimator.source(site, *index).and_then(|source| source.member);
                     **factor > 0 && member.is_some_and(|member| targets[member] == seed.result)
@@ -286,7 +287,10 @@ impl<'a> Solver<'_, 'a> {
                 let least = options.iter().map(|(uses, _)| uses.multiplicity).min()?;
                 options.retain(|(uses, _)| uses.multiplicity == least);
                 let calls = options.iter().map(|(uses, _)| uses.calls).filter(|calls| *calls > 0).min();
-                *uses = Uses { multiplicity: least.max(uses.multiplicity), calls: calls.unwrap_or(0).max(uses.calls) };
+                *uses = Uses {
+                    multiplicity: least.max(uses.multiplicity),
+                    calls: calls.unwrap_or(0).max(uses.calls),
+                };
                 work.add(options.into_iter().flat_map(|(_, terms)| terms).collect(), survey);
             }
         }

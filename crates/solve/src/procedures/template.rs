@@ -38,7 +38,8 @@ impl Draft {
         let mut parts = Vec::new();
         for term in terms {
             let order = term.order(sizes);
-            let outgrows = |other: &Term| divides(term, other) && other.order(sizes).constants == order.constants;
+            let outgrows =
+                |other: &Term| divides(term, other) && other.order(sizes).constants == order.constants;
             let is_signed = match term.factors() {
                 [Expr::Sum(_)] => false,
                 [.., first @ Expr::Min(_), second] if first == second => true,

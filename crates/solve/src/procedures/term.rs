@@ -81,9 +81,7 @@ impl Term {
         let order = self.order(sizes);
         let sized = self.0.iter().filter(|factor| Order::of(factor, sizes).degree > 0);
         let weights = sized.take(MAX_WEIGHED).map(|factor| weight(factor, sizes));
-        let is_rounded = |factor: &Expr| {
-            matches!(factor, Expr::Binary(Binary::Power, base, _) if matches!(&**base, Expr::Number(it) if !it.is_int()))
-        };
+        let is_rounded = |factor: &Expr| matches!(factor, Expr::Binary(Binary::Power, base, _) if matches!(&**base, Expr::Number(it) if !it.is_int()));
         if order.exponential > 0 && self.0.iter().any(is_rounded) {
             return (Order { degree: 0, ..order }, weights.map(|weight| 4 * weight).product());
         }
@@ -201,11 +199,15 @@ fn weight(factor: &Expr, sizes: &[Variable]) -> u64 {
         Expr::Variable(_) if means(&[TOTAL]) => 3 * PLAIN,
         Expr::Min(_) => PLAIN - 2,
         Expr::Binary(Binary::Power, ..) => PLAIN + 1,
-        Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) => 2 + u64::from(!matches!(**left, Expr::Variable(_))),
+        Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) => {
+            2 + u64::from(!matches!(**left, Expr::Variable(_)))
+        }
         Expr::Binary(Binary::Monus, left, _) => {
             let added = left.terms().into_iter().filter(|(_, term)| !matches!(term, Expr::Number(_)));
-            let count: u64 = added.map(|(times, _)| u64::from(u8::try_from(times.ceil()).unwrap_or(u8::MAX))).sum();
-            let is_signed = sizes.iter().any(|size| size.sort == Sort::Integer && factor.mentions(&size.name));
+            let count: u64 =
+                added.map(|(times, _)| u64::from(u8::try_from(times.ceil()).unwrap_or(u8::MAX))).sum();
+            let is_signed =
+                sizes.iter().any(|size| size.sort == Sort::Integer && factor.mentions(&size.name));
             count.clamp(1, 8) * if is_signed { PLAIN + 1 } else { PLAIN - 2 }
         }
         _ => PLAIN,

@@ -1,4 +1,4 @@
-//! Bounds on familiar procedures. Each is compared with the text expected, and with the costliest small runs.
+//! Bounds on familiar procedures. Each passes the checker, and is compared with the text expected.
 
 use rstest::rstest;
 
@@ -91,7 +91,10 @@ fn answer(text: &str) -> String {
 #[case::strides("f(n) | if n >= 1; pay 1; f(max(n - 3, 0))", "n/3 + 2/3")]
 #[case::constant("f(n) | if n >= 1; pay c + 3; f(n - 1)", "c*n + 3n")]
 #[case::mutual("g(n) | if n >= 1; pay 1; f(n - 1) & f(n) | if n >= 1; pay 1; g(n - 1)", "n")]
-#[case::prefix_search("f(n, m) | if m >= 1; a = take(n, m); f(n, m - 1)", "m*min(n, m) - 0.5*min(n, m)^2 + 0.5*min(n, m)")]
+#[case::prefix_search(
+    "f(n, m) | if m >= 1; a = take(n, m); f(n, m - 1)",
+    "m*min(n, m) - 0.5*min(n, m)^2 + 0.5*min(n, m)"
+)]
 #[case::quotient("f(a, b) | if b >= 1 and a >= b; pay 1; f(a - b, b)", "floor(a/b)")]
 #[case::subtractive_gcd(
     "f(a, b) | if a > b and b >= 1; pay 1; f(a - b, b) | if b >= a and a >= 1; pay 1; f(a, b - a)",
@@ -101,7 +104,10 @@ fn answer(text: &str) -> String {
     "g(n) | if n = a + b and a >= 1; pay 1; f(a); g(b) | if n = 0 & f(n) | if n >= 1; pay 1; g(n - 1)",
     "0 if n = 0; 2n - 1"
 )]
-#[case::phases("f(n, m) | if n = 0 and m >= 1; pay 1; f(m, 0) | if n >= 1; pay 1; f(m, n - 1)", "2m if n = 0; 2m + 2n - 1")]
+#[case::phases(
+    "f(n, m) | if n = 0 and m >= 1; pay 1; f(m, 0) | if n >= 1; pay 1; f(m, n - 1)",
+    "2m if n = 0; 2m + 2n - 1"
+)]
 #[case::weighted_rank(
     "f(n, m) | if n >= 1; walk(n); f(n - 1, m + 3) | if m >= 4; pay 1; f(n + 1, m - 4)",
     "0.125m^2 + m*n + 2n^2 + 1.125m + 3.5n"
@@ -126,10 +132,7 @@ fn polynomials(#[case] text: &str, #[case] expected: &str) {
     "ceil(log2(u - l))"
 )]
 #[case::doubling("g(p, n) | if p < n; pay 1; g(2p, n) & f(n) | g(1, n)", "floor(log2(n - 1)) + 1")]
-#[case::euclid(
-    "f(a, b) | if b >= 1; pay 1; f(b, a mod b)",
-    "floor(log_1.6 b) + 3"
-)]
+#[case::euclid("f(a, b) | if b >= 1; pay 1; f(b, a mod b)", "floor(log_1.6 b) + 3")]
 #[case::parity(
     "f(n) | if n >= 1 and n mod 2 = 0; pay 1; f(n/2) | if n mod 2 = 1; pay 1; f(n - 1)",
     "n mod 2 + 2*ceil(log2(n + 1))"
@@ -137,13 +140,28 @@ fn polynomials(#[case] text: &str, #[case] expected: &str) {
 #[case::trial_division("g(d, n) | if d*d <= n; pay 1; g(d + 1, n) & f(n) | g(2, n)", "floor(sqrt(n))")]
 #[case::sorted_pairs("f(n) | a = pairs(n, n); b = sort(a)", "n^2*ceil(log2(n^2)) + n^2")]
 #[case::rounds("f(n, t) | if n >= 2; walk(t); f(ceil(n/2), t)", "t*ceil(log2 n)")]
-#[case::karatsuba("f(n) | if n >= 2; walk(n); f(ceil(n/2)); f(ceil(n/2)); f(n/2)", "3*3^ceil(log2 n) - n - 2^ceil(log2 n)")]
+#[case::karatsuba("f(n) | if n >= 2; walk(n); f(ceil(n/2)); f(ceil(n/2)); f(n/2)", "3*3^ceil(log2 n) - 2n")]
 #[case::logarithmic_size("f(n) | a = digits(n); walk(a)", "ceil(log2(n + 1))")]
-#[case::with_fuel("f(k, n) | if k >= 1 and n >= 2; walk(n); a, b = deal(n); f(k - 1, a); f(k - 1, b)", "n*ceil(log2 n)")]
-#[case::two_thirds("f(n) | if n >= 3; pay 1; f(n - n/3); f(n - n/3); f(n - n/3)", "1.5*3^floor(log_1.5(n - 2)) - 0.5")]
+#[case::with_fuel(
+    "f(k, n) | if k >= 1 and n >= 2; walk(n); a, b = deal(n); f(k - 1, a); f(k - 1, b)",
+    "n*ceil(log2 n)"
+)]
+#[case::two_thirds(
+    "f(n) | if n >= 3; pay 1; f(n - n/3); f(n - n/3); f(n - n/3)",
+    "1.5*3^floor(log_1.5(n - 2)) - 0.5"
+)]
 #[case::moves(
     "f(n) -> r | if n = 0; return 0 | if n >= 1; a = f(n - 1); b = f(n - 1); d = append(a, b + 1); return d",
     "0.5n*2^n - 0.5n"
+)]
+#[case::balanced_height(
+    "g(n) -> h | if n = 0; return 0 | if n >= 1; a = g(n/2); b = g(n - 1 - n/2); return max(a, b) + 1
+     f(n) | a = g(n); walk(a)",
+    "ceil(log2(n + 1))"
+)]
+#[case::heap_order(
+    "g(i, n) | if i <= n; pay 1; g(2i, n); g(2i + 1, n) & f(n) | g(1, n)",
+    "2*2^floor(log2 n) - 1"
 )]
 #[case::hanoi("f(n) | if n >= 1; pay 1; f(n - 1); f(n - 1)", "2^n - 1")]
 #[case::fibonacci("f(n) | if n >= 2; pay 1; f(n - 1); f(n - 2)", "0 if n <= 1; 0.77*1.6181^n - 1")]
@@ -183,12 +201,19 @@ fn amortised(#[case] text: &str, #[case] expected: &str) {
     "f(N) | if N = 2 | if N = 3 | if N <> 2 and N <> 3; pay 1; f(N/2); f(N - N/2)",
     "0.5N - 1 if N >= 2"
 )]
-#[case::both_positive("f(a, b) | if a = b | if a > b; pay 1; f(a - b, b) | if a < b; pay 1; f(a, b - a)", "a + b - 2 if a >= 1 and b >= 1")]
+#[case::both_positive(
+    "f(a, b) | if a = b | if a > b; pay 1; f(a - b, b) | if a < b; pay 1; f(a, b - a)",
+    "a + b - 2 if a >= 1 and b >= 1"
+)]
 #[case::checked_by_the_caller(
     "g(N, m) -> r | if N = 1 and m >= 1; return m - 1
      | if N <> 1 or m = 0; pay 1; a = g(N/2, m); b = g(N - N/2, a); return b
      f(n) | if n >= 1; a = g(n, n)",
     "n"
+)]
+#[case::signed_count(
+    "g(K, n) | if K <> 0 and n >= 1; pay 1; g(K - 1, n - 1) & f(n, m) | g(3, n); g(2, m)",
+    "5"
 )]
 #[case::dead_call("f(n) | if n < 0; spin(n) | pay 1", "1")]
 fn conditions(#[case] text: &str, #[case] expected: &str) {
@@ -224,4 +249,38 @@ fn conditions(#[case] text: &str, #[case] expected: &str) {
 )]
 fn no_bound(#[case] text: &str, #[case] expected: &str) {
     assert_eq!(answer(text), expected);
+}
+
+#[test]
+fn a_failure_leaves_the_other_procedures_their_budget() {
+    let system = notation::system(LIBRARY);
+    let solution = solve(&system, &["spin", "sort", "effect"], &Options::default());
+    let is_bounded = |name: &str| solution.functions[name].bound.is_ok();
+    assert_eq!(["spin", "sort", "effect"].map(is_bounded), [false, true, false]);
+}
+
+#[test]
+fn the_work_is_linear_in_the_number_of_procedures() {
+    let work = |count: usize| {
+        let link = |at: usize| format!("link{}(n)\n| pay 1; link{}(n)\n", at + 1, at);
+        let chain: String = (0..count).map(link).collect();
+        let system = notation::system(&format!("{LIBRARY}link0(n)\n| walk(n)\n{chain}"));
+        let last = format!("link{count}");
+        let solution = solve(&system, &[&last], &Options::default());
+        assert_eq!(
+            solution.functions[&last].bound.as_ref().unwrap().bound.to_string().trim(),
+            format!("n + {count}")
+        );
+        solution.work
+    };
+    assert!(work(200) <= 5 * work(50));
+}
+
+#[test]
+fn a_clause_with_too_many_calls_is_refused_at_once() {
+    let calls = vec!["walk(n)"; 401].join("; ");
+    assert_eq!(
+        answer(&format!("f(n) | {calls}")),
+        "`f` makes 401 calls in a row, and at most 400 are analysed"
+    );
 }

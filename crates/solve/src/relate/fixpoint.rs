@@ -78,16 +78,21 @@ impl Component {
         };
         let partitions = [
             tests(&|index| self.members[index].swapped(index)),
+            tests(&|index| self.members[index].rivals(index, hulls[index].as_ref()?)),
             Some((true, Vec::new())),
             Some((false, Vec::new())),
             tests(&|index| self.members[index].in_step(index)),
             tests(&|index| self.members[index].drained(index, hulls[index].as_ref()?)),
         ];
         partitions.into_iter().flatten().find_map(|(by_origin, tests)| {
-            let all = self.solve(Partition { by_origin, by_parity: false, tests: &tests, hulls: Some(hulls) }, fuel).ok()?;
+            let all = self
+                .solve(Partition { by_origin, by_parity: false, tests: &tests, hulls: Some(hulls) }, fuel)
+                .ok()?;
             let is_simple = |case: &Polyhedron| case.inequalities().all(|form| is_gentle(form));
             let few = |cases| {
-                united(cases, fuel).ok().filter(|cases| cases.len() <= MAX_CASES && cases.iter().all(is_simple))
+                united(cases, fuel)
+                    .ok()
+                    .filter(|cases| cases.len() <= MAX_CASES && cases.iter().all(is_simple))
             };
             let all: Vec<Vec<Polyhedron>> = all.into_iter().map(few).collect::<Option<_>>()?;
             all.iter().any(|cases| cases.len() > 1).then_some(all)
@@ -210,7 +215,8 @@ impl Component {
                     let origin = origin.or_else(|| origins.next()).filter(|_| partition.by_origin);
                     let has_recurred = partition.by_origin && !partition.by_parity && state.origin.is_some();
                     // Rounding the sides of the image gives `r <= n` from `2r <= 2n + 1`.
-                    let sides = points.inequalities().map(|form| tightened(form)).chain(limits.iter().cloned());
+                    let sides =
+                        points.inequalities().map(|form| tightened(form)).chain(limits.iter().cloned());
                     for (values, part) in parts(points.within(&sides.collect::<Vec<Row>>())?, &splits)? {
                         let label = (origin, has_recurred, values);
                         let part = reached.get(&label).map_or(Ok(part.clone()), |other| other.join(&part))?;

@@ -162,7 +162,8 @@ impl<'a> Frame<'a> {
 
     /// The most calls in one clause.
     pub fn most_calls(&self) -> usize {
-        let calls = |clause: &Clause| clause.steps.iter().filter(|step| matches!(step, Step::Call { .. })).count();
+        let calls =
+            |clause: &Clause| clause.steps.iter().filter(|step| matches!(step, Step::Call { .. })).count();
         self.procedure.clauses.iter().map(calls).max().unwrap_or(0)
     }
 

@@ -113,7 +113,8 @@ impl Polyhedron {
     /// A positive multiple of the coordinates of one of its points, with small numbers.
     pub fn scaled_vertex(&self) -> Option<&[i64]> {
         let vertices = self.generators.one_way.iter().filter(|ray| ray[0] > 0).map(|ray| &ray[1..]);
-        vertices.min_by_key(|vertex| vertex.iter().map(|value| u128::from(value.unsigned_abs())).sum::<u128>())
+        vertices
+            .min_by_key(|vertex| vertex.iter().map(|value| u128::from(value.unsigned_abs())).sum::<u128>())
     }
 
     /// The points that also meet these constraints, if there are any.

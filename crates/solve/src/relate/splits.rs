@@ -29,7 +29,17 @@ impl Member {
 
     /// `x > y`, if a call takes the same from both, as the addition of two lists of digits does.
     pub fn in_step(&self, own: usize) -> Option<Row> {
-        self.ordered(own, |call, x, y| call.step(x, x).is_some_and(|step| step < 0 && call.step(y, y) == Some(step)))
+        self.ordered(own, |call, x, y| {
+            call.step(x, x).is_some_and(|step| step < 0 && call.step(y, y) == Some(step))
+        })
+    }
+
+    /// `x > y`, if a call sets both afresh and nothing bounds some result, as when a fold keeps the largest element.
+    pub fn rivals(&self, own: usize, hull: &Polyhedron) -> Option<Row> {
+        let sides = hull.half_spaces();
+        let is_open =
+            (self.inputs + 1..=hull.dimension()).any(|result| sides.iter().all(|side| side[result] >= 0));
+        self.ordered(own, |call, x, y| is_open && call.step(x, x).is_none() && call.step(y, y).is_none())
     }
 
     /// `x >= 1`, for a size of elements that bounds a result: taking one from each leaves less unless it is 0.
@@ -60,7 +70,9 @@ impl Member {
     fn calls(&self, own: usize) -> impl Iterator<Item = Call<'_>> {
         self.paths.iter().flat_map(move |path| {
             path.operations.iter().filter_map(move |(operation, _)| match operation {
-                Operation::Recur(callee, after) if *callee == own => Some(Call { before: &path.anchors, after }),
+                Operation::Recur(callee, after) if *callee == own => {
+                    Some(Call { before: &path.anchors, after })
+                }
                 _ => None,
             })
         })

@@ -67,6 +67,14 @@ fn relations(text: &str) -> String {
     "f(n) -> r \n| if 2a <= n and 2a >= n - 1 and 2b <= n + 1 and 2b >= n; return a + b",
     "r = n"
 )]
+#[case::alternating(
+    "f(n, a, b) -> r \n| if n = 0; return a \n| if n >= 1; x = f(n - 1, b + 1, a); return x",
+    "r <= n + a + b; 2r = n + 2a or 2r = n + 2b + 1 and n >= 1"
+)]
+#[case::largest(
+    "f(a, w) -> r \n| return a \n| if x <= w and v <= w; y = f(max(a, x), v); return y",
+    "r >= a; r <= w or r = a and a >= w + 1"
+)]
 #[case::endless("f(n) -> r \n| a = f(n + 1); return a", "false")]
 #[case::mutual(
     "g(n) -> r \n| if n = 0; return 0 \n| if n >= 1; a = f(n - 1); return a

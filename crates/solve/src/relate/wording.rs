@@ -79,11 +79,13 @@ pub(super) fn extreme(
 ) -> Option<Condition> {
     let [first, second] = cases else { return None };
     let settled = cases.iter().all(|case| super::is_function(case, inputs));
-    (settled && hull.equalities().len() + 1 == first.equalities().len().min(second.equalities().len())).then_some(())?;
+    (settled && hull.equalities().len() + 1 == first.equalities().len().min(second.equalities().len()))
+        .then_some(())?;
     (inputs + 1..=variables.len()).find_map(|result| {
         // The side `result - value >= 0` or `value - result >= 0` of the hull on which a case lies.
         let side = |case: &Polyhedron, sign: i64| {
-            let columns: Vec<Row> = (1..=inputs).chain([result]).map(|at| unit(variables.len(), at)).collect();
+            let columns: Vec<Row> =
+                (1..=inputs).chain([result]).map(|at| unit(variables.len(), at)).collect();
             let case = case.image(&columns).ok()?;
             let mut sides = hull.image(&columns).ok()?.half_spaces().into_iter();
             let mut side = sides.find(|side| side[inputs + 1] == sign && case.entails(&negated(side)))?;
