@@ -6,7 +6,7 @@ use recurra_syntax::surface::{Expr, ExprKind};
 use super::apply::Argument;
 use super::constant::{constant, number};
 use super::pattern::record_qualifier;
-use super::{Lowered, Lowerer, first, part, raise, unsupported};
+use super::{Lowered, Lowerer, MAX_LIST_LENGTH, first, part, raise, refuse, unsupported};
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
 
@@ -24,7 +24,7 @@ impl Lowerer {
             "sign_expression" => this.signed(node),
             "constructor_path" => this.construct(node, None, node),
             "tuple_expression" => this.compound(&node.children(), node.span(), ExprKind::Tuple),
-            "list_expression" | "empty_list" => this.compound(&node.children(), node.span(), ExprKind::List),
+            "list_expression" | "empty_list" => this.list(node),
             "cons_expression" => this.compound(&node.children(), node.span(), cons),
             "record_expression" => this.record(node),
             "sequence_expression" => this.sequence(node),
@@ -97,6 +97,14 @@ impl Lowerer {
             }
             _ => return unsupported(node),
         })
+    }
+
+    fn list(&mut self, node: Node) -> Lowered<Expr> {
+        let elements = node.children();
+        if elements.len() > MAX_LIST_LENGTH {
+            return refuse(node, format!("this list has more than {MAX_LIST_LENGTH} elements"));
+        }
+        self.compound(&elements, node.span(), ExprKind::List)
     }
 
     fn local_open(&mut self, node: Node) -> Lowered<Expr> {
