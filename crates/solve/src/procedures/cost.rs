@@ -22,8 +22,8 @@ const MAX_LENT_CLAUSES: usize = 40;
 const MAX_LENT_DEGREE: u32 = 2;
 /// One shape gets one part in this many of a component's budget.
 const SHAPE_SHARE: u64 = 8;
-/// Without recursion the first shape is all but sure to fit, so it gets more.
-const STRAIGHT_SHARE: u64 = 2;
+/// A shape without recursion, or with a fractional power, is all but sure to fit, so it gets more.
+const LIKELY_SHARE: u64 = 2;
 /// The attempt to improve a bound with potentials gets one part in this many.
 const IMPROVEMENT_SHARE: u64 = 30;
 
@@ -212,7 +212,7 @@ impl<'a> Solver<'_, 'a> {
     ) -> Result<Proofs, Failure> {
         let is_consumed = surveys.iter().any(|survey| self.has_loose_result(survey.name()))
             && surveys.iter().any(|survey| self.feeds_work(survey));
-        let fitted = self.fitted(shape_share(surveys), &self.template(surveys, shapes, &[], false));
+        let fitted = self.fitted(shape_share(surveys, shapes), &self.template(surveys, shapes, &[], false));
         if (is_consumed || !lenders.is_empty()) && !fitted.as_ref().is_err_and(|failure| failure.exhausted) {
             let share = if fitted.is_ok() { IMPROVEMENT_SHARE } else { SIDE_SHARE };
             if let Ok(amortised) = self.fitted(share, &self.template(surveys, shapes, lenders, is_consumed)) {
@@ -239,7 +239,7 @@ impl<'a> Solver<'_, 'a> {
         surveys: &[Survey],
         shapes: &[Shape],
     ) -> Result<Proofs, Failure> {
-        self.prover.with_share(shape_share(surveys), |prover| {
+        self.prover.with_share(shape_share(surveys, shapes), |prover| {
             pieces::establish_plainly(prover, claims, surveys, shapes)
         })
     }
@@ -325,6 +325,8 @@ impl<'a> Solver<'_, 'a> {
     }
 }
 
-fn shape_share(surveys: &[Survey]) -> u64 {
-    if surveys[0].recursions().next().is_some() { SHAPE_SHARE } else { STRAIGHT_SHARE }
+fn shape_share(surveys: &[Survey], shapes: &[Shape]) -> u64 {
+    let is_fractional = |term: &Term| !term.order(surveys[0].parameters()).degree.is_multiple_of(LINEAR);
+    let is_likely = surveys[0].recursions().next().is_none() || shapes[0].terms.iter().any(is_fractional);
+    if is_likely { LIKELY_SHARE } else { SHAPE_SHARE }
 }

@@ -289,7 +289,15 @@ fn plain_factor(survey: &Survey, factor: &Expr) -> Expr {
         {
             Expr::binary(Binary::Power, (**base).clone(), excess(survey, &shifted(&form, 0)))
         }
-        Expr::Log(..) => factor.map(&mut |operand| undivided(operand).tidy()),
+        Expr::Binary(Binary::Power, _, exponent) if matches!(**exponent, Expr::Log(..)) => {
+            factor.map(&mut |part| plain_factor(survey, part))
+        }
+        Expr::Log(..) => factor.map(&mut |operand| match operand {
+            Expr::Binary(Binary::FloorDiv, ..) if let Some(form) = survey.form(&undivided(operand)) => {
+                survey.expression(&shifted(&form, 0))
+            }
+            _ => undivided(operand).tidy(),
+        }),
         _ => factor.clone(),
     }
 }
