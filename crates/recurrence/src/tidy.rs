@@ -114,6 +114,8 @@ struct Polynomial {
 
 /// A product is left as it is if multiplying it out could give more terms than this.
 const MAX_TERMS: usize = 400;
+/// A fraction is taken out of a sum only up to this denominator.
+const MAX_DENOMINATOR: u8 = 12;
 /// A power is an atom past this exponent.
 const MAX_EXPONENT: u32 = 12;
 /// A closed expression is replaced by its value only if that has at most this many digits.
@@ -199,10 +201,15 @@ impl Polynomial {
                 .map(|(_, other)| (atom.clone(), *exponent.min(other)))
         };
         let common: Monomial = first.iter().filter_map(shared).collect();
-        if common.is_empty() || (a.is_int() && b.is_int()) {
+        let denominator: UBig = a.denominator() * b.denominator() / a.denominator().gcd(b.denominator());
+        let polynomial = first.iter().chain(&second).all(|(atom, _)| matches!(atom, Expr::Variable(_)));
+        if common.is_empty()
+            || !polynomial
+            || denominator.is_one()
+            || denominator > UBig::from(MAX_DENOMINATOR)
+        {
             return None;
         }
-        let denominator: UBig = a.denominator() * b.denominator() / a.denominator().gcd(b.denominator());
         let scale = RBig::from_parts(a.numerator().gcd(b.numerator()).into(), denominator);
         let without = |monomial: Monomial| -> Monomial {
             let taken = |atom: &Expr| {
@@ -244,7 +251,8 @@ fn atom(expr: &Expr) -> Expr {
 
 /// A maximum or minimum without the operands that another beats by a constant.
 fn extreme(parts: Vec<Expr>, beats: fn(&RBig) -> bool, build: fn(Vec<Expr>) -> Expr) -> Expr {
-    let mut kept: Vec<(Vec<(RBig, Expr)>, RBig, Expr)> = Vec::new();
+    type Terms = Vec<(RBig, Expr)>;
+    let mut kept: Vec<(Terms, RBig, Expr)> = Vec::new();
     for part in parts {
         let (numbers, mut rest): (Vec<_>, Vec<_>) =
             part.terms().into_iter().partition(|(_, term)| *term == Expr::int(1));

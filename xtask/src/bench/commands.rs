@@ -22,11 +22,14 @@ let rec numbers n seed acc = if n = 0 then acc else numbers (n - 1) ((seed * 482
 let first n = match sort (numbers n 1 []) with [] -> 0 | x :: _ -> x
 ";
 
+/// Makes a program of a given size.
+type Generator = fn(usize) -> String;
+
 pub fn scaling() -> Result<Vec<Figure>> {
     let (shell, _scratch) = scratch()?;
     let binary = workspace::binary()?;
     let mut figures = Vec::new();
-    let kinds: [(&str, fn(usize) -> String, usize); 2] =
+    let kinds: [(&str, Generator, usize); 2] =
         [("definitions", many_definitions, 1000), ("`let`s in one function", long_function, 200)];
     for (kind, program, small) in kinds {
         shell.write_file("small.pcf", program(small))?;

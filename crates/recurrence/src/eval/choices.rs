@@ -46,6 +46,17 @@ pub struct Term<'a> {
 /// Coefficients stay below this, so that collecting them cannot overflow.
 const MAX_COEFFICIENT: i128 = 1 << 40;
 
+impl Fact<'_> {
+    /// The work of testing the fact and narrowing by it. What is not linear goes through exact fractions.
+    pub fn steps(&self) -> usize {
+        const EXACT: usize = 30;
+        match self {
+            Fact::Compare(term, _) => 1 + term.linear.len() + EXACT * term.rest.len(),
+            Fact::Other(_) => EXACT,
+        }
+    }
+}
+
 impl<'a> Compiled<'a> {
     pub fn new(function: &'a Function, clause: &'a Clause) -> Compiled<'a> {
         let variables: Vec<&Variable> = function.parameters.iter().chain(&clause.locals).collect();

@@ -9,7 +9,7 @@ use dashu_int::IBig;
 use recurra_ir::deep;
 use rustc_hash::FxHashMap;
 
-use super::choices::{Action, Compiled, Values};
+use super::choices::{Action, Compiled, Fact, Values};
 use super::{Evaluator, Stuck, show_call};
 use crate::{Definition, Function, Sort};
 
@@ -75,6 +75,7 @@ impl<'a> Evaluator<'a> {
         self.runs.calls.insert(key.clone(), Progress::Begun(before.clone()));
         let mut outcomes = Outcomes::default();
         let searched = self.compiled(function).iter().try_for_each(|clause| {
+            self.work.spend(2)?;
             let mut values = key.1.clone();
             values.resize(clause.variables.len(), None);
             self.search(&mut Search { clause, values, before, outcomes: &mut outcomes }, 0, IBig::ZERO)
@@ -114,7 +115,7 @@ impl<'a> Evaluator<'a> {
                     }
                 }
                 Some(Action::Assume { facts, open }) => {
-                    self.work.spend(facts.len())?;
+                    self.work.spend(facts.iter().map(Fact::steps).sum())?;
                     if facts.iter().any(|fact| clause.refutes(fact, &search.values)) {
                         return Ok(());
                     }

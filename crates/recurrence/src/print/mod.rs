@@ -184,8 +184,9 @@ impl<'a> Printer<'a> {
     fn sum(&self, terms: &[Expr]) -> (String, Level) {
         let mut split: Vec<(RBig, Vec<&Expr>)> = Vec::new();
         terms.iter().for_each(|term| flatten_sum(term, &mut split));
-        let lone_product = matches!(split.as_slice(), [(_, factors)] if !factors.is_empty());
-        let decimals = !lone_product && split.iter().all(|(coefficient, _)| decimal(coefficient).is_some());
+        let is_simple = |coefficient: &RBig| *coefficient.denominator() <= UBig::from(12_u8);
+        let lone_fraction = matches!(split.as_slice(), [(coefficient, factors)] if !factors.is_empty() && is_simple(coefficient));
+        let decimals = !lone_fraction && split.iter().all(|(coefficient, _)| decimal(coefficient).is_some());
         let (mut text, mut level) = (String::new(), Level::Atom);
         for (index, (coefficient, factors)) in split.iter().enumerate() {
             let (term, own) = self.term(&coefficient.clone().abs(), factors, decimals);

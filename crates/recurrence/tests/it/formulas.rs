@@ -16,6 +16,7 @@ fn growth(text: &str) -> Growth {
 #[case("n(n+1)(2n+1)/6", "n^3/3 + n^2/2 + n/6", "n^3")]
 #[case("c*n + 7 + d*n", "(c + d)n + 7", "n")]
 #[case("d*n + n + c*n", "(c + d + 1)n", "n")]
+#[case("n log n - n/2", "n*floor(log2 n) - 0.5n", "n*log(n)")]
 #[case("-m + n", "n - m", "n")]
 #[case("max(n + 1, n + 3) + max(m, 2)", "n + max(m, 2) + 3", "n+m")]
 #[case("n + 2*3^ceil(log2 n)", "2*3^ceil(log2 n) + n", "n^1.585")]
