@@ -31,7 +31,7 @@ use lower::Lowerer;
 use prelude::PRELUDE;
 use tree::Tree;
 
-pub use lower::{MAX_DEPTH, MAX_LIST_LENGTH};
+pub use lower::MAX_DEPTH;
 pub use source::{MAX_BRACKETS, MAX_SOURCE_BYTES};
 
 /// Reads an OCaml file into the typed IR.

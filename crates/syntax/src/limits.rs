@@ -8,6 +8,9 @@ pub const MAX_TOKENS: usize = 1_000_000;
 /// The most digits in a numeral.
 pub const MAX_DIGITS: usize = 300_000;
 
+/// The most elements in a list literal. The later stages take a level of stack for each.
+pub const MAX_LIST_LENGTH: usize = 150_000;
+
 /// The deepest nesting of expressions, patterns or types. A list literal is one level, however long.
 pub const MAX_NESTING: usize = 25_000;
 
@@ -32,6 +35,11 @@ pub const MAX_ERRORS: usize = 20;
 pub(crate) fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error("nesting too deep", span, format!("this is nested more than {MAX_NESTING} levels deep"))
         .with_hint("name some of the parts with top-level definitions, and write a long list as `[a; b; c]`")
+}
+
+pub(crate) fn list_too_long(span: Span) -> Diagnostic {
+    Diagnostic::error("list too long", span, format!("this list has more than {MAX_LIST_LENGTH} elements"))
+        .with_hint("build it with a function")
 }
 
 pub(crate) fn type_too_large(span: Span) -> Diagnostic {

@@ -1,12 +1,13 @@
 //! Expressions, by their kind of node.
 
 use recurra_ir::Literal;
+use recurra_syntax::limits::MAX_LIST_LENGTH;
 use recurra_syntax::surface::{Expr, ExprKind};
 
 use super::apply::Argument;
 use super::constant::{constant, number};
 use super::pattern::record_qualifier;
-use super::{Lowered, Lowerer, MAX_LIST_LENGTH, first, part, raise, refuse, unsupported};
+use super::{Lowered, Lowerer, first, part, raise, refuse, unsupported};
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
 

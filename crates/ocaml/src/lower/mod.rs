@@ -27,9 +27,6 @@ use crate::tree::{Node, Tree};
 /// How deeply expressions, patterns, types and modules may nest before the definition is unsupported.
 pub const MAX_DEPTH: usize = 20_000;
 
-/// How many elements a list literal may have. The later stages take a level of stack for each.
-pub const MAX_LIST_LENGTH: usize = 150_000;
-
 /// The state of lowering one file.
 #[derive(Default)]
 pub(crate) struct Lowerer {

@@ -44,7 +44,7 @@ fn a_file_past_a_limit_is_refused(#[case] text: String, #[case] title: &str) {
 
 #[rstest]
 #[case(format!("x{}", " + 1".repeat(recurra_ocaml::MAX_DEPTH + 1)), "nested")]
-#[case(format!("[{}]", "x;".repeat(recurra_ocaml::MAX_LIST_LENGTH + 1)), "elements")]
+#[case(format!("[{}]", "x;".repeat(recurra_syntax::limits::MAX_LIST_LENGTH + 1)), "elements")]
 fn a_definition_past_a_limit_is_unsupported(#[case] body: String, #[case] limit: &str) {
     let text = format!("let f x = {body}\nlet g = 1");
     let [(name, _, reason)] = &refusals(&text)[..] else { panic!("only `f` is unsupported") };

@@ -5,6 +5,7 @@ use recurra_ir::{BaseType, Literal, Span};
 use super::declare::Site;
 use super::{Checked, Inference, Value, fault};
 use crate::draft::{Former, Ty};
+use crate::limits::{MAX_LIST_LENGTH, list_too_long};
 use crate::matching::Unmatched;
 use crate::surface::{Case, Expr, ExprKind, Label, Lowered, Name, Pattern};
 use crate::{BinderId, NodeId, Term};
@@ -76,6 +77,7 @@ impl Inference {
                 let parts = parts.iter().zip(types.iter()).map(|(part, ty)| self.expr(part, *ty));
                 Ok(Term::Tuple(parts.collect::<Checked<_>>()?))
             }
+            ExprKind::List(elements) if elements.len() > MAX_LIST_LENGTH => Err(list_too_long(span).into()),
             ExprKind::List(elements) => {
                 let element = self.element_type(expected, span)?;
                 Ok(Term::List(elements.iter().map(|each| self.expr(each, element)).collect::<Checked<_>>()?))

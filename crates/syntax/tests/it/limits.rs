@@ -1,6 +1,6 @@
 //! Large programs go through on a test thread's small stack, and those past a limit are refused by name.
 
-use recurra_syntax::limits::{MAX_DIGITS, MAX_ERRORS, MAX_NESTING, MAX_TOKENS};
+use recurra_syntax::limits::{MAX_DIGITS, MAX_ERRORS, MAX_LIST_LENGTH, MAX_NESTING, MAX_TOKENS};
 use rstest::rstest;
 
 use crate::{errors, program};
@@ -33,6 +33,7 @@ fn exploding_match(pairs: usize) -> String {
 #[case::cons_chain(format!("let x = {} []", "1 :: ".repeat(MAX_NESTING + 1)), "nesting too deep")]
 #[case::arguments(format!("let f x = x {}", "1 ".repeat(MAX_NESTING + 1)), "nesting too deep")]
 #[case::parameters(format!("let f {} = 1", "_ ".repeat(MAX_NESTING + 1)), "nesting too deep")]
+#[case::list_literal(format!("let x = [{}]", "1;".repeat(MAX_LIST_LENGTH + 1)), "list too long")]
 #[case::tokens(format!("let x = [{}]", "1;".repeat(MAX_TOKENS / 2)), "file too long")]
 #[case::doubling_datatype(format!("type 'a t0 = A {} let f (x : nat t40) = 0", series(40, |i| format!("type 'a t{i} = A of 'a list t{0} * ('a * nat) t{0} ", i - 1))), "too many instances")]
 #[case::numeral(format!("let x = {}", "9".repeat(MAX_DIGITS + 1)), "number too large")]
