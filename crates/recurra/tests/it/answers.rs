@@ -128,6 +128,20 @@ fn a_chain_of_lets_goes_through() {
     assert_eq!(report.findings[0].proof().unwrap().bound.to_string(), "2001");
 }
 
+#[test]
+fn a_function_that_explodes_does_not_cost_the_others_their_bounds() {
+    let text = "let rec f n (k : nat -> nat -> nat) =
+          ifz n then k (k 2 1) else let r = f (n - 1) (fun x -> f (n - 1) (fun y -> k y)) in f (n - 1) (fun z -> r)
+        let rec count n = ifz n then 0 else count (n - 1)";
+    let mut options = Options::default();
+    options.sizes = Sizes::Paper;
+    let report = Analysis::new(Source::new("a.pcf", text), &options).unwrap().report();
+    assert_eq!(
+        report.findings.iter().map(|finding| finding.answer.status()).collect::<Vec<_>>(),
+        ["unsolved", "proved"]
+    );
+}
+
 #[rstest]
 #[case("T(0) = 1; T(n) = T(n-1) + 1 if n > 1", "no clause applies to T(1)")]
 #[case("T(0) = 1; T(n) = T(ceil(n/2)) + 1", "T(1) depends on itself")]

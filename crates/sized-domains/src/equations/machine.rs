@@ -15,10 +15,6 @@ use super::shape::{Code, ShapeId, Weight};
 use super::specialise::Specialiser;
 use crate::scopes::{Frame, Scopes};
 
-/// The steps that one body may take, beyond [`STEPS_PER_NODE`] for each node of the program.
-const STEPS: usize = 200_000;
-const STEPS_PER_NODE: usize = 16;
-
 pub(super) struct Machine<'s, 'a> {
     pub table: &'s mut Specialiser<'a>,
     /// The function whose body this is, and the definition on whose behalf it was made.
@@ -31,7 +27,6 @@ pub(super) struct Machine<'s, 'a> {
     cells: Vec<Cell>,
     interned: FxHashMap<Value, Handle>,
     results: FxHashMap<(Handle, Elimination), Handle>,
-    fuel: usize,
 }
 
 /// A value, or the work that gives one.
@@ -80,7 +75,6 @@ pub(super) fn is_number(ty: &Type) -> bool {
 impl<'s, 'a> Machine<'s, 'a> {
     pub fn new(table: &'s mut Specialiser<'a>, function: usize, home: usize) -> Machine<'s, 'a> {
         Machine {
-            fuel: STEPS + STEPS_PER_NODE * table.program.nodes.len(),
             table,
             owner: (function, home),
             scopes: Scopes::default(),
@@ -121,8 +115,9 @@ impl<'s, 'a> Machine<'s, 'a> {
 
     /// Pays for some steps. Without the fuel for them, gives the value that says so.
     pub fn spend(&mut self, steps: usize) -> Option<Handle> {
-        self.fuel = self.fuel.saturating_sub(steps);
-        (self.fuel == 0).then(|| self.stuck("working out its recurrence takes too many steps".into(), None))
+        self.table.fuel = self.table.fuel.saturating_sub(steps);
+        (self.table.fuel == 0)
+            .then(|| self.stuck("working out its recurrence takes too many steps".into(), None))
     }
 
     /// The outermost form of a value, and the one handle that stands for it.

@@ -17,6 +17,9 @@ const MAX_GROWTH: usize = 4;
 const MAX_CALLERS: usize = 64;
 /// The functions that one query may add, beyond one for each node of the program.
 const MAX_COPIES: usize = 5_000;
+/// The steps that one entry and its copies may take, beyond [`STEPS_PER_NODE`] for each node of the program.
+const STEPS: usize = 300_000;
+const STEPS_PER_NODE: usize = 64;
 
 /// Some arguments, each by the code that takes it and its position among the eliminations of a call.
 pub(super) type Growing = FxHashSet<(Code, usize)>;
@@ -38,6 +41,8 @@ pub(super) struct Specialiser<'a> {
     pub uses: Vec<u32>,
     /// The arguments that were found to grow without end.
     pub growing: Growing,
+    /// The steps that are left for the entry at hand.
+    pub fuel: usize,
     copies: FxHashMap<ShapeId, usize>,
     /// No copy is made once there are this many functions.
     limit: usize,
@@ -85,6 +90,7 @@ impl<'a> Specialiser<'a> {
             growing,
             copies: FxHashMap::default(),
             limit: 0,
+            fuel: 0,
         }
     }
 
@@ -102,6 +108,7 @@ impl<'a> Specialiser<'a> {
     ) -> usize {
         let entry = self.reserve(Role::Entry(query), 0);
         self.limit = entry + MAX_COPIES + self.program.nodes.len();
+        self.fuel = STEPS + STEPS_PER_NODE * self.program.nodes.len();
         let (arity, body) = build(&mut Machine::new(self, entry, definition));
         self.functions[entry] = Function { role: Role::Entry(query), arity, body };
         let mut next = entry + 1;
