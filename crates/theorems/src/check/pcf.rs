@@ -1,12 +1,16 @@
 //! The theorems about PCF programs: printing, the embeddings, and the direct extractions.
 
 use recurra_cost::CostModel;
+use recurra_ir::Datum;
 use recurra_pcf_eval::{Evaluator, Options, Outcome};
 use recurra_syntax::{DefinitionId, Program, compile, render};
 
 use super::{Checked, End, Extra, FUEL, LATER_FUEL, Main, Run, Trial, cbpv, model};
 use crate::extract_directly;
 use crate::generate::{Dialect, Source, Subject};
+
+/// The most parts of a result that is compared between stages.
+const MAX_PARTS: usize = 20_000;
 
 pub(super) fn check(source: &Source, trial: &mut Trial) -> Checked {
     trial.program = format!("(* --cost {} *)\n{}", source.costs, source.text);
@@ -72,8 +76,18 @@ pub(super) fn measured(run: recurra_pcf_eval::Run) -> Run {
     Run { end, cost: run.cost }
 }
 
+/// The run of a closed definition. Sharing can hide a huge result, and later stages spend fuel on writing it out,
+/// so one of more than [`MAX_PARTS`] parts counts as a lack of fuel.
 fn evaluate(program: &Program, costs: CostModel, main: DefinitionId, fuel: u64) -> Run {
-    measured(Evaluator::new(program, costs).evaluate(main, &Options::default().fuel(fuel).value(true)))
+    let mut run = Evaluator::new(program, costs).evaluate(main, &Options::default().fuel(fuel));
+    let is_huge = |value| {
+        let mut waiting: Vec<&Datum> = vec![value];
+        std::iter::from_fn(|| waiting.pop().inspect(|it| waiting.extend(it.parts()))).nth(MAX_PARTS).is_some()
+    };
+    if matches!(&run.outcome, Outcome::Value(value) if value.as_ref().is_none_or(is_huge)) {
+        run.outcome = Outcome::OutOfFuel;
+    }
+    measured(run)
 }
 
 /// Bounding at a function type: calls on sampled arguments are within what the model gives at sizes above theirs.

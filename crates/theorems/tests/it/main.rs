@@ -40,6 +40,12 @@ fn the_theorems_hold() {
 }
 
 #[test]
+fn a_result_that_sharing_makes_huge_is_no_failure() {
+    let report = Suite::Theorems.run([20_952], 1);
+    assert!(report.failures.is_empty() && report.endless == 1, "{report}");
+}
+
+#[test]
 fn no_recurrence_is_below_a_run() {
     let report = passing(Suite::Recurrences, 100);
     assert!(3 * report.recursed_and_finite >= report.programs, "{report}");
