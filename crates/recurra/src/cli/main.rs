@@ -17,6 +17,10 @@ use clap::{CommandFactory, Parser};
 use arguments::{Arguments, Command};
 use terminal::Failure;
 
+/// The solver makes many small, short-lived values, on which the system's allocator spends a fifth of its time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The stack of each thread. Recursion over user-sized terms grows its own.
 const STACK_BYTES: usize = 16 << 20;
 
