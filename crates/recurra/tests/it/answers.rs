@@ -19,7 +19,7 @@ fn text(value: &Value) -> &str {
 #[case("programs", "paper/", 9)]
 #[case("programs", "by-name/", 4)]
 #[case("programs", "numbers/", 5)]
-#[case("programs", "lists/", 11)]
+#[case("programs", "lists/", 10)]
 #[case("programs", "trees/", 6)]
 #[case("programs", "higher-order/", 5)]
 #[case("programs", "amortised/", 3)]
