@@ -70,7 +70,7 @@ impl Poly {
     /// The polynomial times a constant.
     pub fn times(&self, factor: &RBig) -> Poly {
         let terms = self.0.iter().filter(|_| !factor.is_zero());
-        Poly(terms.map(|(monomial, value)| (monomial.clone(), value * factor)).collect())
+        Poly(terms.map(|(monomial, value)| (monomial.clone(), product(value, factor))).collect())
     }
 
     /// The sum of the terms. Like terms are added only if `allows` that much work, and are dropped otherwise.
@@ -84,7 +84,7 @@ impl Poly {
         terms.dedup_by(|later, earlier| {
             let like = later.0 == earlier.0;
             if like && allows((1 + bits(&earlier.1) / 64) * (1 + bits(&later.1) / 64)) {
-                earlier.1 += &later.1;
+                earlier.1 = sum(&earlier.1, &later.1);
             }
             like
         });
@@ -95,15 +95,21 @@ impl Poly {
     /// The product of each term with each of the other's.
     pub(crate) fn products(&self, other: &Poly) -> impl Iterator<Item = (Monomial, RBig)> {
         let pairs = self.0.iter().flat_map(|left| other.0.iter().map(move |right| (left, right)));
-        pairs.map(|(left, right)| (left.0.iter().chain(&right.0).copied().collect(), &left.1 * &right.1))
+        pairs.map(|(left, right)| {
+            (left.0.iter().chain(&right.0).copied().collect(), product(&left.1, &right.1))
+        })
     }
 
     /// The positive number that scales the coefficients of the atoms to coprime integers.
     pub(crate) fn scale(&self) -> RBig {
         let (mut above, mut below) = (UBig::ZERO, UBig::ONE);
         for (_, value) in self.0.iter().filter(|term| !term.0.is_empty()) {
-            above = above.gcd(value.numerator().unsigned_abs());
-            below = &below / (&below).gcd(value.denominator()) * value.denominator();
+            if !above.is_one() {
+                above = above.gcd(value.numerator().unsigned_abs());
+            }
+            if !value.is_int() {
+                below = &below / (&below).gcd(value.denominator()) * value.denominator();
+            }
         }
         RBig::from_parts(IBig::from(below), above.max(UBig::ONE))
     }
@@ -117,6 +123,16 @@ impl Poly {
 /// The bits of numerator and denominator together.
 pub(crate) fn bits(value: &RBig) -> u64 {
     (value.numerator().bit_len() + value.denominator().bit_len()) as u64
+}
+
+/// `a + b`. Whole numbers skip the reduction to lowest terms, which is most of the work on a rational.
+fn sum(a: &RBig, b: &RBig) -> RBig {
+    if a.is_int() && b.is_int() { (a.numerator() + b.numerator()).into() } else { a + b }
+}
+
+/// `a * b`, likewise.
+fn product(a: &RBig, b: &RBig) -> RBig {
+    if a.is_int() && b.is_int() { (a.numerator() * b.numerator()).into() } else { a * b }
 }
 
 impl FromIterator<(Monomial, RBig)> for Poly {

@@ -1,9 +1,9 @@
 //! The table that holds each atom and formula of a proof once, and counts the work done on them.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use dashu_ratio::RBig;
+use foldhash::HashMap;
 use recurra_ir::Comparison;
 use recurra_recurrence::Rounding;
 use schemars::JsonSchema;
@@ -108,8 +108,8 @@ impl Table {
     pub fn new(work: u64) -> Table {
         let mut table = Table {
             nodes: Vec::new(),
-            positions: HashMap::new(),
-            negations: HashMap::new(),
+            positions: HashMap::default(),
+            negations: HashMap::default(),
             work,
             fault: None,
         };
@@ -154,8 +154,8 @@ impl Table {
         let scale = poly.scale();
         let scaled = if scale.is_one() { poly } else { poly.times(&scale) };
         let offset = scaled.offset();
-        let change = RBig::from(if strict { offset.ceil() - 1 } else { offset.floor() }) - offset;
-        self.intern(Node::NonNegative(if change.is_zero() { scaled } else { scaled.plus(change) }))
+        let rounded = RBig::from(if strict { offset.ceil() - 1 } else { offset.floor() });
+        self.intern(Node::NonNegative(if rounded == offset { scaled } else { scaled.plus(rounded - offset) }))
     }
 
     /// The formula `left <= right`.

@@ -109,9 +109,12 @@ type Monomial = Vec<(Expr, u32)>;
 #[derive(Clone, Default)]
 struct Polynomial {
     terms: Vec<(Monomial, RBig)>,
+    /// The positions of all but the first few.
     positions: FxHashMap<Monomial, usize>,
 }
 
+/// So many terms are found sooner by comparing than by hashing.
+const UNINDEXED: usize = 8;
 /// A product is left as it is if multiplying it out could give more terms than this.
 const MAX_TERMS: usize = 400;
 /// A fraction is taken out of a sum only up to this denominator.
@@ -152,17 +155,21 @@ impl Polynomial {
     }
 
     fn add(&mut self, monomial: Monomial, coefficient: RBig) {
-        match self.positions.get(&monomial) {
-            Some(position) => self.terms[*position].1 += coefficient,
+        let first = self.terms.iter().take(UNINDEXED).position(|(known, _)| *known == monomial);
+        match first.or_else(|| self.positions.get(&monomial).copied()) {
+            Some(position) => self.terms[position].1 += coefficient,
             None => {
-                self.positions.insert(monomial.clone(), self.terms.len());
+                if self.terms.len() >= UNINDEXED {
+                    self.positions.insert(monomial.clone(), self.terms.len());
+                }
                 self.terms.push((monomial, coefficient));
             }
         }
     }
 
-    fn product(factors: impl Iterator<Item = Polynomial>) -> Polynomial {
-        factors.fold(Polynomial::term(Vec::new(), RBig::ONE), |left, mut right| {
+    fn product(mut factors: impl Iterator<Item = Polynomial>) -> Polynomial {
+        let first = factors.next().unwrap_or_else(|| Polynomial::term(Vec::new(), RBig::ONE));
+        factors.fold(first, |left, mut right| {
             if left.terms.len() > 1 && left.terms.len() * right.terms.len() > MAX_TERMS {
                 right = Polynomial::term(vec![(right.into_expr(), 1)], RBig::ONE);
             }

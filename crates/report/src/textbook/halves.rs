@@ -7,6 +7,13 @@ pub fn joined(expr: &Expr) -> Expr {
     if expr.children().is_empty() {
         return expr.clone();
     }
+    let mut has_quotient = false;
+    expr.walk(&mut |part| {
+        has_quotient |= matches!(part, Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, ..))
+    });
+    if !has_quotient {
+        return expr.tidy();
+    }
     let plain = rounded_up(expr.map(&mut joined).tidy());
     let spellings = [
         flipped(&plain, Binary::FloorDiv, Binary::CeilDiv),
