@@ -54,9 +54,12 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
         let stairs = |at: usize| scales.stairs.iter().flat_map(move |scale| up_to(&scale[at], 0));
         add(&|at, toll| {
             let lower = minor(at, toll);
+            // A size that rises by a step at each level adds up to a square of the levels.
+            let squares =
+                if several && logs[at].len() == 1 { products(&logs[at], &logs[at]) } else { Vec::new() };
             [
                 up_to(&products(&logs[at], &lower), degree),
-                up_to(&lower, degree).into_iter().chain(stairs(at)).collect(),
+                up_to(&lower, degree).into_iter().chain(stairs(at)).chain(up_to(&squares, 0)).collect(),
             ]
         });
         // A toll's logarithms may have to give way to those that step with the calls.

@@ -160,11 +160,10 @@ impl<'a, 'p, 's> Fitter<'a, 'p, 's> {
             !bound.is_finite()
                 || value.is_none_or(|value| !value.plain.is_finite() || agree(value.plain, bound))
         };
-        self.group
-            .members
-            .iter()
-            .enumerate()
-            .all(|(at, member)| member.points.iter().all(|point| solves(at, point)))
+        self.group.members.iter().enumerate().all(|(at, member)| {
+            let mut further = [6.0, 9.0, 11.0, 19.0].into_iter().flat_map(|size| member.large_points(size));
+            member.points.iter().all(|point| solves(at, point)) && further.all(|point| solves(at, &point))
+        })
     }
 
     /// For each member, how many first arguments the plan leaves to evaluation.

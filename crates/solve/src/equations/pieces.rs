@@ -19,6 +19,8 @@ pub(super) enum Layout {
     Cases,
     /// One number for the arguments below this, and one formula for the rest.
     Flat(u32),
+    /// The bound found before for the arguments below this, and one formula for the rest.
+    Late(u32),
 }
 
 impl Fitter<'_, '_, '_> {
@@ -48,6 +50,17 @@ impl Fitter<'_, '_, '_> {
             let most = values.iter().filter(|it| it.0 < end.into()).fold(0.0, |most, it| it.1.max(most));
             let value = Expr::int(IBig::try_from(most).unwrap_or_default());
             pieces.push((Piece { guard: Condition::All(vec![below, domain.clone()]).tidy(), value }, false));
+        }
+        if let (Layout::Late(end), Some([before])) = (layout, self.ceiling.as_deref()) {
+            let below = Condition::Compare(member.parameters().remove(0), Comparison::Lt, Expr::int(end));
+            let guard = Condition::All(vec![below, domain.clone()]).tidy();
+            let last = before
+                .pieces
+                .iter()
+                .position(|piece| piece.guard == guard)
+                .unwrap_or(before.pieces.len() - 1);
+            pieces.extend(before.pieces[..last].iter().map(|piece| (piece.clone(), false)));
+            pieces.push((Piece { guard, value: before.pieces[last].value.clone() }, false));
         }
         let divisions = if layout == Layout::Cases { self.divisions(member) } else { Vec::new() };
         for guard in divisions.into_iter().chain([Condition::TRUE]) {

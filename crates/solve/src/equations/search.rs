@@ -18,6 +18,8 @@ const WORTH_EVALUATING: f64 = 1.25;
 const WORTH_MORE_TERMS: f64 = 1.5;
 /// The least gain for which a less familiar form is taken, such as `8^floor(log2 n)` for `n^3`.
 const WORTH_ANOTHER_FORM: f64 = 1.8;
+/// The largest number that may bound all small arguments, if a formula for them is known.
+const MAX_FLAT: f64 = 1000.0;
 /// The most bases of about the same growth that are compared.
 const MAX_RIVALS: usize = 6;
 
@@ -64,7 +66,7 @@ impl Fitter<'_, '_, '_> {
                 for _ in 0..MAX_RIVALS {
                     let best = &found[found.len() - 1].1;
                     let is_open =
-                        !best.exact && self.slack(best).is_none_or(|slack| slack > WORTH_ANOTHER_FORM * 1.2);
+                        !best.exact && self.slack(best).is_none_or(|slack| slack > WORTH_MORE_TERMS);
                     let Some((order, rival)) = bases.next_if(|(order, _)| is_open && order.rivals(top))
                     else {
                         break;
@@ -111,9 +113,14 @@ impl Fitter<'_, '_, '_> {
             !self.group.members[0].large_points(1e9).iter().any(|point| self.group.recurs_at(0, point));
         let is_settled = self.exact || is_finite || drafts.iter().any(|draft| draft.exact);
         let values = if is_settled { None } else { self.group.members[0].first_values(self.prover) };
-        let flat = Layout::Flat(values.map_or(0, |values| values.len() as u32 / 8));
+        let first = values.map_or(&[][..], |values| &values[..values.len() / 8]);
+        let is_steep = first.iter().any(|(_, value)| *value > MAX_FLAT);
+        let split = match is_steep && drafts.len() == 1 && self.group.members.len() == 1 {
+            true => Layout::Late(first.len() as u32),
+            false => Layout::Flat(first.len() as u32),
+        };
         self.ceiling = drafts.first().map(|draft| draft.bounds.clone());
-        for (layout, worth) in [(layout, WORTH_EVALUATING), (flat, WORTH_ANOTHER_FORM)] {
+        for (layout, worth) in [(layout, WORTH_EVALUATING), (split, WORTH_ANOTHER_FORM)] {
             if values.is_none() || drafts.last().is_some_and(|old| self.slack(old) < Some(worth)) {
                 break;
             }

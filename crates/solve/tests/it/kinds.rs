@@ -55,6 +55,8 @@ const LARGE: u64 = (1 << 24) - 5;
 #[case::remainders("T(n) = 1 if n <= 2; T(n) = T(n/3) + 1 if n mod 3 = 0; T(n) = T(n - 1) + 1", "log(n)", &[LARGE])]
 #[case::rising_counter("T(n) = 0 if n >= 100; T(n) = T(n + 1) + 1", "1", &[90])]
 #[case::halving_with_a_price("T(c, n) = c if n <= 1; T(c, n) = c + T(c, n/2)", "c*log(n)", &[7, LARGE])]
+#[case::rising_while_halving("T(0, n) = 0; T(m, n) = T(m/2, n + 1) + n", "n*log(m)+log(m)^2", &[LARGE, 5])]
+#[case::two_thirds("T(n) = 1 if n <= 2; T(n) = 3T(ceil(2n/3)) + 1", "n^2.71", &[1_100_000])]
 #[case::late_start("T(n) = 0 if n <= 1000; T(n) = 2T(n - 1) + 1", "2^n", &[1100])]
 #[case::counting_up_at_a_price("T(c, i, n) = c if n <= i; T(c, i, n) = c + 3 + T(c, i + 1, n)", "c*n", &[7, 5, 900])]
 #[case::unknown_constant("T(n) = 2T(n/2) + c*n", "n*log(n)", &[LARGE])]
