@@ -119,6 +119,56 @@ fn an_unknown_function_is_never_free() {
     assert_eq!((run.cost, run.bound), (14.into(), Some(14.into())));
 }
 
+#[rstest]
+#[case::euclid("let rec f a b = if b = 0 then abs a else f b (a mod b)", "log(b)", None)]
+#[case::euclid_in_a_loop(
+    "let rec gcd a b = if b = 0 then a else gcd b (a mod b)
+     let f m = let rec go d = if d >= m then 0 else gcd m d + go (d + 1) in go 1",
+    "m*log(m)",
+    None
+)]
+#[case::midpoint_rounded_to_zero(
+    "let rec f lo hi = if lo >= hi then lo else let m = (lo + hi) / 2 in if m * m > 50 then f lo m else f (m + 1) hi",
+    "log(hi)+log(lo)",
+    Some("lo >= 0")
+)]
+#[case::divisor_from_two(
+    "let f n =
+       let rec go d n = if n <= 1 then [] else if d > n then [n] else if n mod d = 0 then d :: go d (n / d) else go (d + 1) n
+       in go 2 n",
+    "n",
+    None
+)]
+#[case::product_of_negatives(
+    "let rec go k = if k <= 0 then 0 else go (k - 1)\nlet f n m = go (n * m)",
+    "m*n",
+    None
+)]
+#[case::table_of_exponentials(
+    "let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)\nlet f n = List.init n fib",
+    "1.619^n",
+    None
+)]
+#[case::permutations(
+    "let rec f l =
+       let rec go before = function
+         | [] -> []
+         | x :: r -> List.map (fun p -> x :: p) (f (List.rev_append before r)) @ go (x :: before) r
+       in match l with [] -> [[]] | _ -> go [] l",
+    "n*n!",
+    None
+)]
+fn ocaml_exercises_have_their_growth(
+    #[case] text: &str,
+    #[case] growth: &str,
+    #[case] condition: Option<&str>,
+) {
+    let report = analysis(Source::new("a.ml", text), "f", "steps").report();
+    let proof = report.findings[0].proof().unwrap();
+    let found = proof.condition.as_ref().map(ToString::to_string);
+    assert_eq!((&*proof.growth.to_string(), found.as_deref()), (growth, condition));
+}
+
 #[test]
 fn a_chain_of_lets_goes_through() {
     let chain: String =

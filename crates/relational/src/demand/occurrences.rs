@@ -72,3 +72,8 @@ pub(super) fn scaled(out: &Specialised, values: &[ValueId]) -> Vec<ValueId> {
     }
     occurrences(out, &operands).into_keys().collect()
 }
+
+/// Whether a value is a number times itself.
+pub(super) fn is_square(out: &Specialised, value: ValueId) -> bool {
+    matches!(&out.values[value], Value::Prim(Prim::NatMul | Prim::IntMul, parts) if parts.first() == parts.last())
+}

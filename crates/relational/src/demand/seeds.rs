@@ -6,7 +6,7 @@ use recurra_ir::Comparison;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::descents::{Descents, Matched};
-use super::occurrences::{Occurrence, scaled};
+use super::occurrences::{Occurrence, is_square, scaled};
 use super::{Contents, Need, occurrences};
 use crate::paths::{Path, Procedure, ProcedureId, Specialised, Step, Value, ValueId};
 use crate::size::{Field, Size};
@@ -78,7 +78,7 @@ impl Finder<'_, '_> {
     /// A test of what recursion changes may be what ends it.
     fn tests(&mut self) {
         let (written, scaled) = (self.written_digits(), self.scaled());
-        let in_rounds = self.tested_in_rounds();
+        let (in_rounds, has_root) = (self.tested_in_rounds(), self.ends_at_root());
         for path in &self.procedure.paths {
             let is_last = path.results.is_some() && recursive_calls(path, self.component).next().is_none();
             for step in &path.steps {
@@ -94,7 +94,7 @@ impl Finder<'_, '_> {
                     let is_stepped =
                         symbols.iter().any(|it| is(it, Occurrence::Changed) || self.replaced.contains(it));
                     let need = match is_stepped {
-                        true if symbols.iter().any(|it| scaled.contains(it)) => Need::Peak,
+                        true if has_root || symbols.iter().any(|it| scaled.contains(it)) => Need::Peak,
                         true => Need::Cost,
                         false => Need::Branch,
                     };
@@ -125,6 +125,14 @@ impl Finder<'_, '_> {
     fn tested_in_rounds(&self) -> FxHashSet<ValueId> {
         let left = |step: &Step| if let Step::Test(_, [left, _]) = step { Some(*left) } else { None };
         self.rounds().flat_map(|path| &path.steps).filter_map(left).collect()
+    }
+
+    /// Whether it compares a square with a limit. A sum of roots too is better bounded by the largest element.
+    fn ends_at_root(&self) -> bool {
+        let mut steps = self.rounds().flat_map(|path| &path.steps);
+        steps.any(
+            |step| matches!(step, Step::Test(_, sides) if sides.iter().any(|it| is_square(self.out, *it))),
+        )
     }
 
     /// The numbers that a plain loop divides or multiplies. Its cost is then a logarithm, and the sum of logarithms

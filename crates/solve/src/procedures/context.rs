@@ -11,7 +11,7 @@ use super::domain::Guess;
 use super::survey::{Site, Survey, combined, shifted};
 use super::term::LINEAR;
 use super::{Solver, descent, norms_of};
-use crate::relate::{Polyhedron, Row, TooLarge, is_constant, is_gentle, negated, tightened, unit};
+use crate::relate::{Frame, Polyhedron, Row, TooLarge, is_constant, is_gentle, negated, tightened, unit};
 
 /// How many calls deep the arguments are followed to see which limits they keep to.
 const ROUNDS: usize = 4;
@@ -34,9 +34,23 @@ impl<'a> Solver<'_, 'a> {
         has_changed
     }
 
+    /// Does the same for a caller that misses a callee's condition: the callee may have a bound under another.
+    pub(super) fn recondition_callees(&mut self, frames: &[Frame<'a>], shelf: &mut Shelf<'a>) -> bool {
+        let survey = |member| Survey::new(frames, member, Vec::new(), &self.summaries, &mut self.fuel);
+        let surveys: Result<Vec<Survey>, TooLarge> = (0..frames.len()).map(survey).collect();
+        surveys.is_ok_and(|surveys| self.specialise_callees(&surveys, shelf))
+    }
+
     fn specialise(&mut self, callee: &'a str, calls: &[&Site], shelf: &mut Shelf<'a>) -> Option<()> {
         let frames = [self.summaries.get(callee)?.frame.clone()];
+        let meets = |domain: &[Row]| {
+            let mut entries =
+                calls.iter().flat_map(|site| site.cases.iter().map(|case| arguments(site, case)));
+            !frames[0].constants().is_empty()
+                || entries.all(|entry| entry.is_ok_and(|entry| domain.iter().all(|form| entry.entails(form))))
+        };
         let reach = match self.solved.get(callee)? {
+            Ok(solved) if !solved.domain.is_empty() && !meets(&solved.domain) => Reach::All,
             Ok(solved) if solved.version.order.exponential > 0 => Reach::Polynomial,
             Ok(solved) if solved.version.order.degree >= 2 * LINEAR => Reach::Linear,
             Ok(solved) if solved.version.order.degree > 0 => Reach::First,

@@ -26,6 +26,8 @@ const SHAPE_SHARE: u64 = 8;
 const LIKELY_SHARE: u64 = 2;
 /// The attempt to improve a bound with potentials gets one part in this many.
 const IMPROVEMENT_SHARE: u64 = 30;
+/// That attempt takes several times the work of the plain one, so it is not made if that took more than this.
+const IMPROVABLE_SHARE: u64 = 3 * IMPROVEMENT_SHARE;
 
 /// Which shapes a search tries.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -212,8 +214,13 @@ impl<'a> Solver<'_, 'a> {
     ) -> Result<Proofs, Failure> {
         let is_consumed = surveys.iter().any(|survey| self.has_loose_result(survey.name()))
             && surveys.iter().any(|survey| self.feeds_work(survey));
+        let start = self.prover.spent();
         let fitted = self.fitted(shape_share(surveys, shapes), &self.template(surveys, shapes, &[], false));
-        if (is_consumed || !lenders.is_empty()) && !fitted.as_ref().is_err_and(|failure| failure.exhausted) {
+        let is_hopeless = match &fitted {
+            Ok(_) => self.prover.spent() - start > self.prover.share(IMPROVABLE_SHARE),
+            Err(failure) => failure.exhausted,
+        };
+        if (is_consumed || !lenders.is_empty()) && !is_hopeless {
             let share = if fitted.is_ok() { IMPROVEMENT_SHARE } else { SIDE_SHARE };
             if let Ok(amortised) = self.fitted(share, &self.template(surveys, shapes, lenders, is_consumed)) {
                 let is_same =

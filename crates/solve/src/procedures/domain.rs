@@ -1,8 +1,10 @@
 //! The inputs on which a procedure may end, when it does not end on all.
 
+use recurra_recurrence::{Binary, Expr};
+
 use super::Solver;
 use super::descent::Norms;
-use super::survey::{Site, Survey, combined};
+use super::survey::{Site, Survey, combined, shifted};
 use crate::Obstacle;
 use crate::relate::{self, Frame, Polyhedron, Row, Summaries, is_constant, opposite, tightened, unit};
 
@@ -107,8 +109,8 @@ pub(super) fn from_returns(surveys: &[Survey], known: &Summaries) -> Vec<Guess> 
 /// The domains of the surveys, each time with one more condition under which a recursion that may stall at `site`
 /// could end.
 ///
-/// Those are the sides of the base cases, such as `n >= 0` for `n = 0`, and whatever rules out the inputs at which
-/// a norm stands still, such as `step >= 1`.
+/// Those are the sides of the base cases, such as `n >= 0` for `n = 0`; whatever rules out the inputs at which
+/// a norm stands still, such as `step >= 1`; and what a division needs to make something smaller.
 pub(super) fn from_guards(surveys: &[Survey], norms: &[Norms], stalled: usize, site: &Site) -> Vec<Guess> {
     let mut forms: Vec<(usize, Row)> = Vec::new();
     for (member, survey) in surveys.iter().enumerate() {
@@ -129,9 +131,11 @@ pub(super) fn from_guards(surveys: &[Survey], norms: &[Norms], stalled: usize, s
             }
         }
     }
+    forms.extend(for_divisions(survey).into_iter().map(|form| (stalled, form)));
     forms.retain(|(member, form)| is_worthwhile(&surveys[*member], form));
     forms.sort_by_key(|(member, form)| {
-        (form[1..].iter().filter(|factor| **factor != 0).count(), *member, -form[0], form.clone())
+        let only_caps = form[1..].iter().all(|factor| *factor <= 0);
+        (only_caps, form[1..].iter().filter(|factor| **factor != 0).count(), *member, -form[0], form.clone())
     });
     forms.dedup();
     let guess = |(member, form): (usize, Row)| {
@@ -142,6 +146,22 @@ pub(super) fn from_guards(surveys: &[Survey], norms: &[Norms], stalled: usize, s
         Guess { domains, may_narrow: true }
     };
     forms.into_iter().take(MAX_GUESSES).map(guess).collect()
+}
+
+/// That an input in a dividend is not negative, and that one which is a divisor is at least 2.
+fn for_divisions(survey: &Survey) -> Vec<Row> {
+    let mut forms = Vec::new();
+    for expr in survey.frame.function.expressions() {
+        expr.walk(&mut |part| {
+            let Expr::Binary(Binary::FloorDiv, dividend, divisor) = part else { return };
+            for (input, column) in survey.parameters().iter().zip(1..) {
+                let size = unit(survey.width(), column);
+                forms.extend((survey.form(divisor).as_ref() == Some(&size)).then(|| shifted(&size, -2)));
+                forms.extend(dividend.mentions(&input.name).then_some(size));
+            }
+        });
+    }
+    forms
 }
 
 /// A condition on the inputs that rules out the points of a case where `needed` is negative.

@@ -156,6 +156,10 @@ impl<'s, 'a> Estimator<'s, 'a> {
                 }
                 Some(terms)
             }
+            Expr::Log(_, _, operand) if let Expr::Max(parts) = &**operand => {
+                let each = parts.iter().map(|part| factor.map(&mut |_| part.clone()));
+                self.factor(site, &Expr::Max(each.collect()))
+            }
             Expr::If(_, yes, no) => self.factor(site, &Expr::Max(vec![(**yes).clone(), (**no).clone()])),
             Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, left, _) => {
                 let same = self.exactly(site, factor).filter(
@@ -208,7 +212,15 @@ impl<'s, 'a> Estimator<'s, 'a> {
                 None => Terms::from([Term::of(plain_factor(self.survey, factor))]),
             }
         };
-        let term = |term: &Term| term.factors().iter().fold(one(), |all, next| products(&all, &factor(next)));
+        let is_signed = |it: &&Expr| self.survey.form(it).is_some_and(|it| !self.survey.space.entails(&it));
+        let term = |term: &Term| {
+            let mut terms = term.factors().iter().fold(one(), |all, next| products(&all, &factor(next)));
+            // Two negative factors make a positive product.
+            if term.factors().iter().filter(is_signed).count() > 1 {
+                terms = Terms::from([Term::of(Expr::binary(Binary::Monus, term.expr(), Expr::int(0)))]);
+            }
+            terms
+        };
         terms_of(formula).iter().flat_map(term).chain(one()).collect()
     }
 

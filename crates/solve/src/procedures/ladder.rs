@@ -115,13 +115,17 @@ impl Ladder<'_, '_> {
         }
         rungs.retain(|rung| rung.iter().all(|terms| terms.len() <= MAX_TERMS));
         let shaped = rungs.into_iter().enumerate().map(|(at, rung)| self.shapes(rung, work, &paces, at == 0));
-        shaped.flatten().collect()
+        shaped.flatten().chain(self.factorials(&carried)).collect()
     }
 
     /// The ways to divide the inputs among formulas with these terms, the fewest pieces first.
     fn shapes(&self, rung: Vec<Terms>, work: &[Work], paces: &[Pace], is_first: bool) -> Vec<Vec<Shape>> {
-        let is_uneven =
-            (2..=MAX_PIECED_MEMBERS).contains(&paces.len()) || paces.iter().any(|pace| pace.is_uneven);
+        // A difference of powers, as in `2^n - 2^i`, is negative past the end of its loop.
+        let has_power = |term: &Term| term.order(self.surveys[0].parameters()).exponential > 0;
+        let sums_powers = !self.norms[0].gaps.is_empty() && work[0].terms.iter().any(has_power);
+        let is_uneven = sums_powers
+            || (2..=MAX_PIECED_MEMBERS).contains(&paces.len())
+            || paces.iter().any(|pace| pace.is_uneven);
         let all = |is_uneven: bool| -> Vec<Shape> {
             let shape = |(member, terms): (usize, &Terms)| {
                 self.in_pieces(member, terms.clone(), &work[member], &paces[member], is_uneven)
@@ -183,7 +187,7 @@ impl Ladder<'_, '_> {
         paces.any(|pace| !pace.logarithms.is_empty() || pace.has_root)
     }
 
-    fn recursion(&self, member: usize) -> Recursion<'_, '_> {
+    pub fn recursion(&self, member: usize) -> Recursion<'_, '_> {
         let Ladder { surveys, norms, sizes, multiplicity, .. } = *self;
         Recursion { survey: &surveys[member], member, norms, sizes, multiplicity }
     }
@@ -292,7 +296,9 @@ impl Ladder<'_, '_> {
         let estimator = Estimator::new(survey, self.sizes);
         let mut terms = Terms::new();
         for (position, factor) in term.factors().iter().enumerate() {
-            let Some(form) = survey.form(&operand(factor)) else { continue };
+            let is_curve = is_root_or_exponential(factor);
+            let inner = if is_curve { factor.children().pop().unwrap_or(factor) } else { factor };
+            let Some(form) = survey.form(&operand(inner)) else { continue };
             let growth = recursion.growth(site, &form);
             let most = site.maximum(&growth);
             if most.is_some_and(|most| most <= 0) {
@@ -306,13 +312,34 @@ impl Ladder<'_, '_> {
                     let last = falling.map(|rank| survey.expression(&combined(1, &form, step, rank)));
                     last.map(|last| Term::of(Expr::Log(base.clone(), *rounding, last.into()))).collect()
                 }
+                (_, Some(step)) if many && is_curve => {
+                    let last = falling.map(|rank| shifted(&combined(1, &form, step, rank), 0));
+                    let at = |last: Row| match factor {
+                        Expr::Binary(power, base, _) => {
+                            Expr::binary(*power, (**base).clone(), excess(survey, &last))
+                        }
+                        _ => factor.map(&mut |_| survey.expression(&last)),
+                    };
+                    last.map(|last| Term::of(at(last))).collect()
+                }
                 (Expr::Log(..), _) => continue,
+                _ if is_curve => continue,
                 _ if many => {
                     let each = estimator.ceilings(site, &growth).into_iter().flatten();
                     let mut steps: Terms =
                         each.filter_map(|ceiling| estimator.of_ceiling(site, &ceiling)).flatten().collect();
                     steps.retain(|step| !step.factors().contains(factor));
-                    products(&steps, &falling.map(|rank| Term::of(excess(survey, rank))).collect())
+                    let ranks: Vec<&Row> = falling.collect();
+                    let mut grown =
+                        products(&steps, &ranks.iter().map(|rank| Term::of(excess(survey, rank))).collect());
+                    // A signed counter ends at its limit, which the sum of its start and its steps may far exceed.
+                    let limits = ranks.iter().map(|rank| shifted(&combined(1, &form, 1, rank), 0));
+                    let limits =
+                        limits.filter(|limit| limit.iter().filter(|factor| **factor != 0).count() == 1);
+                    if most == Some(1) && !survey.space.entails(&form) {
+                        grown.extend(limits.map(|limit| Term::of(excess(survey, &limit))));
+                    }
+                    grown
                 }
                 _ => estimator.term(site, &Term::of(factor.clone())).unwrap_or_default(),
             };
@@ -403,6 +430,15 @@ fn operand(factor: &Expr) -> Expr {
         Expr::Binary(Binary::Monus, left, right) => (**left).clone() - (**right).clone(),
         Expr::Log(_, _, operand) => (**operand).clone(),
         _ => factor.clone(),
+    }
+}
+
+fn is_root_or_exponential(factor: &Expr) -> bool {
+    match factor {
+        Expr::Binary(Binary::Power, base, exponent) => {
+            matches!(**base, Expr::Number(_)) && !matches!(**exponent, Expr::Log(..))
+        }
+        _ => matches!(factor, Expr::Root(..)),
     }
 }
 

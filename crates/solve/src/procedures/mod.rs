@@ -10,7 +10,9 @@ mod descent;
 mod detail;
 mod domain;
 mod estimate;
+mod factorials;
 mod ladder;
+mod magnitudes;
 mod obstacle;
 mod pace;
 mod pieces;
@@ -130,13 +132,17 @@ impl<'a> Solver<'_, 'a> {
         self.relate(&frames);
         self.refuel();
         let outcome = self.search(&frames, &mut shelf);
+        self.improve_by_magnitudes(&frames);
         self.restore(shelf);
         outcome
     }
 
     /// Bounds a component on all its inputs if some size always shrinks, and else under a condition.
     fn search(&mut self, frames: &[Frame<'a>], shelf: &mut Shelf<'a>) -> Result<(), Obstacle> {
-        let mut surveys = self.survey(frames, &Guess::none(frames))?;
+        let mut surveys = match self.survey(frames, &Guess::none(frames)) {
+            Err(_) if self.recondition_callees(frames, shelf) => self.survey(frames, &Guess::none(frames))?,
+            surveys => surveys?,
+        };
         if self.specialise_callees(&surveys, shelf) {
             surveys = self.survey(frames, &Guess::none(frames))?;
         }

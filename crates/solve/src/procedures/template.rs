@@ -8,7 +8,7 @@ use recurra_recurrence::{Bound, Condition, Expr, Piece, Variable};
 use super::ladder::{Shape, divides};
 use super::term::{Order, Term, Terms};
 use crate::prover::Template;
-use crate::relate::{self, Frame, Row, gcd, opposite};
+use crate::relate::{self, Frame, Row, gcd, names_in, opposite};
 
 /// A template under construction.
 #[derive(Default)]
@@ -33,6 +33,11 @@ impl Draft {
     /// A sum of the terms with unknown coefficients. Only a term that another outgrows may be subtracted, and the
     /// square of a minimum, as in `2n*min(n, m) - min(n, m)^2`.
     pub fn sum(&mut self, terms: &Terms, sizes: &[Variable], role: Role) -> Expr {
+        self.sum_below_limits(terms, sizes, role, &[])
+    }
+
+    /// The same where each of the `counters` is below some other size.
+    fn sum_below_limits(&mut self, terms: &Terms, sizes: &[Variable], role: Role, counters: &[&str]) -> Expr {
         let top = terms.iter().map(|term| term.order(sizes)).max().unwrap_or_default();
         let has_power = top.exponential > 0 || top.degree % super::term::LINEAR != 0;
         let mut parts = Vec::new();
@@ -48,6 +53,11 @@ impl Draft {
             let unknown = self.template.unknown(is_signed);
             if role != Role::Helper {
                 let (order, weight) = term.priority(sizes);
+                // A counter weighs less than its limit, or any multiple of their difference would come for nothing.
+                let is_counter =
+                    |factor: &Expr| names_in([factor]).iter().all(|name| counters.contains(name));
+                let weight =
+                    if matches!(term.factors(), [only] if is_counter(only)) { weight } else { 2 * weight };
                 self.aims.entry((role == Role::Main, order)).or_default().push((weight, unknown.clone()));
             }
             parts.push(unknown * term.expr());
@@ -68,7 +78,13 @@ impl Draft {
         for phase in &shape.phases {
             pieces.push(Piece { guard: guard(phase), value: self.sum(&shape.terms, sizes, role) });
         }
-        pieces.push(Piece { guard: guard(&[]), value: self.sum(&shape.terms, sizes, role) });
+        let is_counter = |column: usize| shape.region.iter().any(|form| form[column] < 0);
+        let counters = sizes.iter().zip(1..).filter(|(_, column)| is_counter(*column));
+        let counters: Vec<&str> = counters.map(|(size, _)| size.name.as_str()).collect();
+        pieces.push(Piece {
+            guard: guard(&[]),
+            value: self.sum_below_limits(&shape.terms, sizes, role, &counters),
+        });
         Bound { pieces }
     }
 

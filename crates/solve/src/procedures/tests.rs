@@ -163,6 +163,11 @@ fn polynomials(#[case] text: &str, #[case] expected: &str) {
     "g(i, n) | if i <= n; pay 1; g(2i, n); g(2i + 1, n) & f(n) | g(1, n)",
     "2*2^floor(log2 n) - 1"
 )]
+#[case::doubling_with_linear_work("g(p, n) | if p < n; walk(p); g(2p, n) & f(n) | g(1, n)", "2n")]
+#[case::determinant(
+    "g(n, k) | if k >= 1; pay 1; f(max(n - 1, 0)); g(n, k - 1) & f(n) | if n >= 1; g(n, n)",
+    "3*n! - n"
+)]
 #[case::hanoi("f(n) | if n >= 1; pay 1; f(n - 1); f(n - 1)", "2^n - 1")]
 #[case::fibonacci("f(n) | if n >= 2; pay 1; f(n - 1); f(n - 2)", "0 if n <= 1; 0.77*1.6181^n - 1")]
 #[case::subsets(

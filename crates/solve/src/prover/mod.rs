@@ -109,10 +109,15 @@ impl<'a> Prover<'a> {
         self.budget.spent()
     }
 
+    /// One part in this many of a full budget.
+    pub fn share(&self, parts: u64) -> u64 {
+        self.work / parts
+    }
+
     /// Runs one attempt with at most a share, 1 in `parts`, of a full budget.
     pub fn with_share<T>(&mut self, parts: u64, attempt: impl FnOnce(&mut Self) -> T) -> T {
         let end = self.spent().saturating_add(self.budget.left());
-        self.budget.allow(self.budget.left().min(self.work / parts));
+        self.budget.allow(self.budget.left().min(self.share(parts)));
         let result = attempt(self);
         self.budget.allow(end.saturating_sub(self.spent()));
         result

@@ -186,6 +186,9 @@ impl Classes {
             // A size gives way to the power of its root once, and only where no root is yet.
             let is_root = |atom: &Id| matches!(**table.node(*atom), Node::Root(..));
             let of_root = fact.body().iter().any(|term| term.0.len() > 1 && term.0.iter().all(is_root));
+            if of_root && goal.iter().all(|monomial| monomial.len() <= 1) {
+                monomials.extend(fact.body().iter().map(|term| term.0.clone()));
+            }
             for at in 0..monomials.len().min(200) {
                 if of_root && monomials[at].iter().any(is_root) {
                     continue;
