@@ -124,12 +124,18 @@ pub fn each<T: Send>(
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} files")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(paths.len() as u64).with_style(style);
-    let step = |path: &PathBuf| {
-        let result = work(path);
+    let step = |position: usize| {
+        let result = work(&paths[position]);
         bar.inc(1);
-        result
+        (position, result)
     };
-    let results = pool.install(|| paths.par_iter().with_max_len(1).map(step).collect());
+    // Large files go first, so that no core is left alone with one at the end.
+    let mut queue: Vec<usize> = (0..paths.len()).collect();
+    queue.sort_by_cached_key(|position| {
+        std::cmp::Reverse(paths[*position].metadata().map_or(0, |file| file.len()))
+    });
+    let mut results: Vec<(usize, T)> = pool.install(|| queue.into_iter().par_bridge().map(step).collect());
     bar.finish_and_clear();
-    Ok(results)
+    results.sort_by_key(|(position, _)| *position);
+    Ok(results.into_iter().map(|(_, result)| result).collect())
 }
