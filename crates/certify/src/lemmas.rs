@@ -26,6 +26,7 @@ pub struct Lemma {
 /// The lemmas. Below, `u`, `v` and `w` are the atoms, and `x`, `y` and `z` their operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Rule {
     /// A formula holds or it does not.
     Split,

@@ -83,8 +83,7 @@ impl Analysis {
                     .collect();
             }
         }
-        let queries: Vec<Query> =
-            chosen.iter().map(|definition| Query { definition: *definition, arguments: None }).collect();
+        let queries: Vec<Query> = chosen.iter().copied().map(Query::new).collect();
         let bounds = Bounds::new(stage::model_of(&term, &queries));
         let definitions = chosen.into_iter().map(|index| DefinitionId(index as u32)).collect();
         Ok(Analysis { source, compiled, options: options.clone(), bounds, definitions })

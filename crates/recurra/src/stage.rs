@@ -52,7 +52,7 @@ pub fn embed(program: &recurra_syntax::Program, cost: CostModel) -> Result<recur
 
 /// The recurrences of every reported definition that has a cost: a function, or a suspended computation.
 pub fn model(program: &pcfc::Program) -> Model {
-    let queries = reported(program).map(|definition| Query { definition, arguments: None });
+    let queries = reported(program).map(Query::new);
     model_of(program, &queries.collect::<Vec<Query>>())
 }
 

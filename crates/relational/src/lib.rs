@@ -15,7 +15,7 @@
 //! let embedded = recurra_embed_cbv::embed(&source, recurra_cost::CostModel::STEPS)?;
 //! let term = extract(&embedded, Sizes::Relational)?;
 //!
-//! let model = recurra_relational::relational_model(&term, &[Query { definition: 0, arguments: None }]);
+//! let model = recurra_relational::relational_model(&term, &[Query::new(0)]);
 //! let function = model.system.function(&model.entries[0].function).unwrap();
 //! assert_eq!(function.parameters[0].meaning, "length of xs");
 //! assert!(model.system.to_string().contains("assume n >= 1; pay 1; (a) = T_double(n - 1); return (a + 2)"));
@@ -63,14 +63,13 @@ pub fn relational_model(program: &Program, queries: &[Query]) -> Model {
     let (system, names) = write::system(program, &written, &roots);
 
     let entries = queries.iter().zip(&entrances).zip(roots.iter().zip(names));
-    let entries = entries.map(|((query, entrance), (root, function))| Entry {
-        interface: program.definitions[query.definition].interface.clone(),
-        arguments: entrance.arguments,
-        function,
-        sizes: argument_sizes(&out, entrance, root),
-        overhead: Nat(UBig::from(program.application_cost) * entrance.arguments),
-        results: Vec::new(),
-        result_measures: result_measures(&out, entrance, root),
+    let entries = entries.map(|((query, entrance), (root, function))| {
+        let interface = program.definitions[query.definition].interface.clone();
+        let sizes = argument_sizes(&out, entrance, root);
+        let overhead = Nat(UBig::from(program.application_cost) * entrance.arguments);
+        let mut entry = Entry::new(interface, entrance.arguments, function, sizes, overhead);
+        entry.result_measures = result_measures(&out, entrance, root);
+        entry
     });
     Model { system, entries: entries.collect() }
 }

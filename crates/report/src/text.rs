@@ -9,6 +9,7 @@ use crate::{Answer, Finding, Measurement, Proof, Report};
 
 /// Whether to use terminal colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Style {
     /// No escape sequences.
     Plain,

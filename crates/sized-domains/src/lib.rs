@@ -10,7 +10,7 @@
 //! let source = recurra_syntax::compile("let rec halve n = ifz n then 0 else halve (n / 2)").unwrap();
 //! let program = extract(&recurra_embed_cbv::embed(&source.program, Default::default())?, Sizes::Paper)?;
 //!
-//! let model = paper_model(&program, &[Query { definition: 0, arguments: None }]);
+//! let model = paper_model(&program, &[Query::new(0)]);
 //! assert_eq!(model.system.to_string(), "T_halve(0) = 0\nT_halve(n) = 1 + T_halve(n/2)\n");
 //!
 //! let mut denotations = Denotations::new(&program);

@@ -39,6 +39,7 @@ pub struct Traversal {
 /// How several sizes become one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Combine {
     /// Their sum.
     Sum,
@@ -60,6 +61,7 @@ pub struct Rule {
 /// How a part of a node is measured.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Part {
     /// By the same traversal, as a value of the type at this position.
     Subtree(usize),

@@ -18,6 +18,7 @@ pub struct Model {
 
 /// Which call to model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Query {
     /// The position of the definition in the program.
     pub definition: usize,
@@ -27,6 +28,7 @@ pub struct Query {
 
 /// The cost of a call of one definition: `overhead + function(sizes)`.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Entry {
     /// The definition.
     pub interface: Interface,
@@ -55,6 +57,40 @@ pub struct Size {
     pub argument: usize,
     /// How it is measured.
     pub measure: Measure,
+}
+
+impl Query {
+    /// A call of the definition at this position, with as many arguments as its type allows.
+    pub fn new(definition: usize) -> Query {
+        Query { definition, arguments: None }
+    }
+
+    /// The same call with this many arguments.
+    pub fn with_arguments(mut self, count: usize) -> Query {
+        self.arguments = Some(count);
+        self
+    }
+}
+
+impl Entry {
+    /// An entry that says nothing of the call's result.
+    pub fn new(
+        interface: Interface,
+        arguments: usize,
+        function: String,
+        sizes: Vec<Size>,
+        overhead: Nat,
+    ) -> Entry {
+        Entry {
+            interface,
+            arguments,
+            function,
+            sizes,
+            overhead,
+            results: Vec::new(),
+            result_measures: Vec::new(),
+        }
+    }
 }
 
 impl Document for Model {

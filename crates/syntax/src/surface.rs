@@ -24,6 +24,7 @@ pub struct Module {
 
 /// The source language. Both have the types `nat`, `bool`, `unit`, `list`, `exn` and `opaque`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Dialect {
     /// `.pcf`. Any fault is an error.
     #[default]
@@ -47,6 +48,7 @@ pub struct Item {
 /// What an item declares.
 #[derive(Clone, Debug)]
 #[allow(missing_docs, reason = "each variant's comment describes its fields")]
+#[non_exhaustive]
 pub enum ItemKind {
     /// `let [rec] ... and ...`. Each variable of a pattern becomes a definition. A binding without variables,
     /// such as a top-level expression, is checked and then dropped.
@@ -96,6 +98,7 @@ pub struct TypeDeclaration {
 
 /// The right side of a type declaration.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum TypeDefinition {
     /// Constructors.
     Variants(Vec<Variant>),
@@ -135,6 +138,7 @@ pub type TypeExpr = Tree<TypeKind>;
 /// The forms of expression.
 #[derive(Clone, Debug)]
 #[allow(missing_docs, reason = "each variant's comment describes its fields")]
+#[non_exhaustive]
 pub enum ExprKind {
     /// A variable. Unless they are redefined, `fst`, `snd`, `not` and `raise` are built in, and cost no
     /// application where they are applied directly.
@@ -200,6 +204,7 @@ pub enum ExprKind {
 /// What match compilation introduces. A printed [`crate::Program`] has these, so the parser reads them.
 #[derive(Clone, Debug)]
 #[allow(missing_docs, reason = "each variant's comment describes its fields")]
+#[non_exhaustive]
 pub enum Lowered {
     /// `%bind name = value in body`.
     Bind { name: Name, value: Expr, body: Expr },
@@ -235,6 +240,7 @@ pub enum Label {
 
 /// The forms of pattern.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub enum PatternKind {
     /// `_`.
     #[default]
@@ -265,6 +271,7 @@ pub enum PatternKind {
 
 /// The forms of type.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub enum TypeKind {
     /// `_`: left to inference in an annotation, and abstract in a declaration.
     #[default]

@@ -22,7 +22,7 @@ fn ocaml(text: &str) -> Program {
 /// A query for each definition that is reported.
 fn reported(source: &Program) -> Vec<Query> {
     let definitions = (0..source.definitions.len()).filter(|it| !source.definitions[*it].interface.hidden);
-    definitions.map(|definition| Query { definition, arguments: None }).collect()
+    definitions.map(Query::new).collect()
 }
 
 /// The model of some queries, which is checked to be valid.

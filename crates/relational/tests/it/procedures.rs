@@ -2,7 +2,7 @@
 
 use recurra_cost::CostModel;
 use recurra_recurrence::{Definition, Step};
-use recurra_sized_domains::{Model, Query};
+use recurra_sized_domains::Model;
 use rstest::rstest;
 
 use crate::{last, model, ocaml, pcf, reported};
@@ -177,7 +177,7 @@ fn local_namesakes_are_known_by_their_definitions() {
 #[test]
 fn a_partial_call_costs_only_its_applications() {
     let source = pcf(LIBRARY);
-    let model = model(&source, CostModel::STEPS, &[Query { arguments: Some(1), ..reported(&source)[0] }]);
+    let model = model(&source, CostModel::STEPS, &[reported(&source)[0].with_arguments(1)]);
     assert_eq!(model.entries[0].overhead, 1.into());
     assert!(!model.system.to_string().contains("pay"));
 }

@@ -41,7 +41,7 @@ fn inexact(file: &str, costs: CostModel, sizes: Sizes) -> Vec<String> {
     let source = compile(&read(format!("tests/programs/{file}.pcf")));
     let simplified = simplify(extract(&source, costs, sizes));
     let reported = (0..source.definitions.len()).filter(|at| !source.definitions[*at].interface.hidden);
-    let queries: Vec<Query> = reported.map(|definition| Query { definition, arguments: None }).collect();
+    let queries: Vec<Query> = reported.map(Query::new).collect();
     let [raw, tidy] = [&simplified.raw, &simplified.tidy].map(|program| paper_model(program, &queries));
     let (mut machine, mut names) = (recurra_pcf_eval::Evaluator::new(&source, costs), Vec::new());
     for (entry, tidy_entry) in raw.entries.iter().zip(&tidy.entries) {

@@ -44,7 +44,7 @@ fn position(program: &Program, name: &str) -> usize {
 
 /// The equations of one definition.
 fn model(program: &Program, name: &str) -> Model {
-    let model = paper_model(program, &[Query { definition: position(program, name), arguments: None }]);
+    let model = paper_model(program, &[Query::new(position(program, name))]);
     recurra_ir::Document::validate(&model).unwrap();
     model
 }
