@@ -1,8 +1,9 @@
 //! Sums over a range, as functions of their own, so that each has its own claims and induction.
 
+use dashu_ratio::RBig;
 use recurra_ir::Comparison;
 use recurra_recurrence::{
-    Condition, Definition, Equation, Expr, Fold, Function, Origin, Sort, System, Variable,
+    Binary, Condition, Definition, Equation, Expr, Fold, Function, Origin, Sort, System, Variable,
 };
 
 /// The deepest nesting of ranges that the checker reads.
@@ -30,6 +31,9 @@ pub fn unreadable(function: &Function) -> Option<String> {
 /// T#k(i, xs) = 0                              if i <= a
 /// T#k(i, xs) = T#k(i - 1, xs) + e[i - 1 / i]  if i <= b + 1
 /// ```
+///
+/// Two changes of order come first, which keep a sum's value and give its partial sums a plain formula. The terms of
+/// `e` with calls and those without become two sums. A term such as `T(n - i)` is added from the other end.
 pub fn without_sums(system: &System) -> System {
     let mut functions = Vec::new();
     for function in &system.functions {
@@ -60,6 +64,20 @@ impl Lifter<'_> {
         let Expr::Range { fold, variable, from, to, body } = expr else {
             return expr.map(&mut |child| self.lift(child, scope));
         };
+        if let (Fold::Sum, Expr::Sum(terms)) = (fold, &**body)
+            && let (calls, others) = terms.iter().cloned().partition::<Vec<Expr>, _>(Expr::has_call)
+            && !calls.is_empty()
+            && !others.is_empty()
+        {
+            let sums = [calls, others].map(|terms| Expr::Range {
+                fold: Fold::Sum,
+                variable: variable.clone(),
+                from: from.clone(),
+                to: to.clone(),
+                body: Expr::Sum(terms).into(),
+            });
+            return self.lift(&Expr::Sum(sums.into()), scope);
+        }
         let (from, to) = (self.lift(from, scope), self.lift(to, scope));
         let mut name = variable.clone();
         while from.mentions(&name) || to.mentions(&name) || (name != *variable && body.mentions(&name)) {
@@ -70,7 +88,8 @@ impl Lifter<'_> {
         let first = Variable { sort: Sort::Integer, ..Variable::natural(&name) };
         let parameters: Vec<Variable> = std::iter::once(first).chain(others).collect();
         let at = if *fold == Fold::Sum { index.clone() - Expr::int(1) } else { index.clone() };
-        let body = self.lift(&body.substitute(&|other| (other == variable).then(|| at.clone())), &parameters);
+        let opposite = if *fold == Fold::Sum { from.clone() + to.clone() - at.clone() } else { at.clone() };
+        let body = self.lift(&rising(body, variable, &at, &opposite), &parameters);
         if *fold != Fold::Sum {
             return Expr::Range {
                 fold: *fold,
@@ -96,5 +115,41 @@ impl Lifter<'_> {
         let whole = call(end);
         self.sums.push(Function { name: function, span, parameters, definition });
         whole
+    }
+}
+
+/// The body of a sum with its index `at` a place, but at the `opposite` place in each term that falls with it.
+///
+/// Any choice of terms would be sound, since each is added over the whole range, once.
+fn rising(body: &Expr, index: &str, at: &Expr, opposite: &Expr) -> Expr {
+    let is_linear = match body {
+        Expr::Sum(_) => true,
+        Expr::Product(factors) => factors.iter().filter(|factor| factor.mentions(index)).count() == 1,
+        _ => false,
+    };
+    if is_linear {
+        return body.map(&mut |part| rising(part, index, at, opposite));
+    }
+    let mut drift = RBig::ZERO;
+    body.walk(&mut |part| match part {
+        Expr::Call(_, operands, _) => operands.iter().for_each(|operand| drift += slope(operand, index)),
+        Expr::Log(.., operand) | Expr::Root(.., operand) | Expr::Binary(Binary::Power, _, operand) => {
+            drift += slope(operand, index);
+        }
+        _ => {}
+    });
+    let place = if drift < RBig::ZERO { opposite } else { at };
+    body.substitute(&|name| (name == index).then(|| place.clone()))
+}
+
+/// The coefficient of a variable among the terms of an expression.
+fn slope(expr: &Expr, variable: &str) -> RBig {
+    match expr {
+        Expr::Variable(name) if name == variable => RBig::ONE,
+        Expr::Sum(terms) => terms.iter().fold(RBig::ZERO, |sum, term| sum + slope(term, variable)),
+        Expr::Product(factors) if let [Expr::Number(times), term] = &factors[..] => {
+            times * slope(term, variable)
+        }
+        _ => RBig::ZERO,
     }
 }

@@ -244,7 +244,7 @@ impl Member<'_> {
         }
         let is_used = |name: &str| {
             self.cases[0].guard.mentions(name)
-                || self.cases.iter().any(|case| uses(&case.value, name, &self.function.name))
+                || self.cases.iter().any(|case| uses(&case.value.tidy(), name, &self.function.name))
         };
         let used = self.varying.iter().filter(|it| !self.is_sum() || is_used(&it.name));
         used.map(|parameter| Expr::variable(&parameter.name)).collect()

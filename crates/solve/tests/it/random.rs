@@ -1,10 +1,11 @@
 //! No bound on a random recurrence lies below a value.
 
 use fastrand::Rng;
+use recurra_certify::kernel::without_sums;
 use recurra_recurrence::parse_system;
 use recurra_solve::{Options, solve};
 
-use crate::assert_holds;
+use crate::{assert_holds, evaluator};
 
 fn pick(random: &mut Rng, choices: &[&str]) -> String {
     choices[random.usize(..choices.len())].replace('#', &random.u8(1..=3).to_string())
@@ -67,4 +68,36 @@ fn no_bound_lies_below_a_value() {
         }
     }
     assert!(proved >= 70, "only {proved} were bounded");
+}
+
+#[test]
+fn sums_keep_their_values_as_functions() {
+    let terms = [
+        "U(i)",
+        "#*U(n + 4 - i)",
+        "i*U(n + 4 - i)",
+        "U(i)*U(2n + 8 - 2i)",
+        "n*(U(n + 4 - i) - i^2)",
+        "i*2^(n + 4 - i)",
+        "log2(n - i)",
+        "max(U(i), U(n + 4 - i))",
+        "sum(j in i..n, i*U(n - j) + j)",
+        "sum(n in #..i, U(i - n) + n)",
+        "max(i in 0..i, U(n + 4 - i) - 9i)",
+        "n - i",
+    ];
+    let mut random = Rng::with_seed(5);
+    for _ in 0..200 {
+        let [from, to] =
+            [&["0", "#", "n/2"], &["n - #", "n + #", "U(n) mod 4"]].map(|it| pick(&mut random, it));
+        let [a, b, c] = [(); 3].map(|()| pick(&mut random, &terms));
+        let text = format!("T(n) = sum(i in {from}..{to}, {a} + {b} - {c}); U(n) = n^2 + n mod 3");
+        let system = parse_system(&text).unwrap().system;
+        let lifted = without_sums(&system);
+        for n in 0..7 {
+            let [written, read] =
+                [&system, &lifted].map(|it| evaluator(it, 1_000_000).call("T", &[n.into()]));
+            assert_eq!(written.unwrap(), read.unwrap(), "{text} at {n}");
+        }
+    }
 }
