@@ -127,6 +127,14 @@ impl Lowering {
                     value.floor()
                 ));
             }
+            (None, None) if self.rounds && left.constant().is_some() => {
+                let (number, divisor) = (self.expr(left)?, self.expr(right)?);
+                let quotient = Expr::binary(Binary::FloorDiv, number.clone(), divisor);
+                self.note(format!(
+                    "{quotient} is 0 once its divisor is above {number}; multiply first to keep the fraction."
+                ));
+                return Ok(quotient);
+            }
             (_, Some(divisor)) if !self.rounds && !divisor.is_zero() => {
                 return Ok(Expr::Number(RBig::ONE / divisor) * self.expr(left)?);
             }

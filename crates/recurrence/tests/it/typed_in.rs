@@ -65,6 +65,15 @@ fn says_what_it_assumed() {
 }
 
 #[rstest]
+#[case("T(0) = 0; T(n) = T(2/3*n) + 1", "2/3 rounds down to 0;")]
+#[case("T(0) = 0; T(n) = (2/n)*sum(i in 0..n-1, T(i)) + n", "floor(2/n) is 0 once its divisor is above 2;")]
+#[case("T(0) = 0; T(n) = T(n - 1) + 1/(n + 1)", "floor(1/(n + 1)) is 0")]
+fn warns_of_a_fraction_that_is_lost(#[case] text: &str, #[case] note: &str) {
+    let notes = parse_system(text).unwrap().notes;
+    assert!(notes[0].starts_with(note), "{notes:?}");
+}
+
+#[rstest]
 #[case("", "expected a clause")]
 #[case("T(n) = T(n/2", "expected `,` or `)`")]
 #[case("T(n) = f(n) + 1", "`f` is called but has no clause")]

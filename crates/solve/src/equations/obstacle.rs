@@ -59,14 +59,28 @@ pub(super) fn explain(system: &System, group: &Group, failure: &Failure, outcome
     Obstacle { reason, function: name.to_owned(), span: failure.span.or(function.span) }
 }
 
-/// What goes wrong at the first small argument where evaluation shows a fault.
+/// What goes wrong at the first small argument where evaluation shows a fault. If that lies below every argument
+/// with a value, the user may not think it is ever reached, so a later call that needs it is named too.
 fn witness(system: &System, group: &Group) -> Option<String> {
     let (member, mut evaluator) = (&group.members[0], Evaluator::new(system).with_budget(WITNESS_BUDGET));
-    member.points.iter().take(MAX_WITNESSES).find_map(|point| {
+    let name = &member.function.name;
+    let mut calls = member.points.iter().take(MAX_WITNESSES).map(|point| {
         let arguments: Vec<IBig> = point.iter().map(|it| (*it as i64).into()).collect();
-        let fault = evaluator.call(&member.function.name, &arguments).err()?;
-        let is_shown = matches!(fault, Stuck::Circular(_) | Stuck::NoCase(_) | Stuck::Negative(..));
-        Some(fault.to_string()).filter(|text| is_shown && !text.contains('#'))
+        (evaluator.call(name, &arguments).err(), arguments)
+    });
+    let is_shown = |fault: &Stuck| {
+        matches!(fault, Stuck::Circular(_) | Stuck::NoCase(_) | Stuck::Negative(..))
+            && !fault.to_string().contains('#')
+    };
+    let (place, fault) =
+        calls.by_ref().enumerate().find_map(|(place, (fault, _))| Some((place, fault.filter(is_shown)?)))?;
+    let mut later = calls.skip_while(|(fault, _)| fault.is_some());
+    Some(match later.find(|(other, _)| place == 0 && other.as_ref() == Some(&fault)) {
+        Some((_, arguments)) => {
+            let arguments: Vec<String> = arguments.iter().map(IBig::to_string).collect();
+            format!("{fault}, and {name}({}) needs it", arguments.join(", "))
+        }
+        None => fault.to_string(),
     })
 }
 
