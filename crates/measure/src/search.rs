@@ -35,6 +35,8 @@ pub struct Found {
     pub cost: Nat,
     /// Whether the run was out of fuel, so that the whole call costs at least that.
     pub unfinished: bool,
+    /// Whether an OCaml integer wrapped around, so that the run may cost more than its limit.
+    pub overflowed: bool,
 }
 
 /// Searches the inputs of one program.
@@ -163,13 +165,19 @@ impl Round<'_, '_> {
         if matches!(run.outcome, Outcome::Error(_)) {
             return false;
         }
-        let limit = (self.limit)(&arguments);
+        let limit = (self.limit)(&arguments).filter(|limit| !run.overflowed || run.cost <= *limit);
         let unfinished = matches!(run.outcome, Outcome::OutOfFuel);
         let (exceeds, reached) =
             (limit.as_ref().is_some_and(|limit| run.cost > *limit), limit.as_ref() == Some(&run.cost));
         let rank = |best: &Best| (best.exceeds, best.found.cost.clone(), best.reached);
         let candidate = Best {
-            found: Found { size: self.size, arguments, cost: run.cost, unfinished },
+            found: Found {
+                size: self.size,
+                arguments,
+                cost: run.cost,
+                unfinished,
+                overflowed: run.overflowed,
+            },
             exceeds,
             reached,
         };

@@ -77,7 +77,13 @@ impl<'a> Evaluator<'a> {
             Err(Stop::OutOfFuel) => Outcome::OutOfFuel,
             Err(Stop::Error(error)) => Outcome::Error(*error),
         };
-        Run { outcome, cost, steps, trace: std::mem::take(&mut machine.trace.calls) }
+        Run {
+            outcome,
+            cost,
+            steps,
+            overflowed: machine.overflowed,
+            trace: std::mem::take(&mut machine.trace.calls),
+        }
     }
 }
 

@@ -61,6 +61,8 @@ pub struct Run {
     pub cost: Nat,
     /// The fuel that it used.
     pub steps: u64,
+    /// Whether an OCaml integer wrapped around. No bound speaks of such a run.
+    pub overflowed: bool,
     /// The recorded calls, each before those that it made.
     pub trace: Vec<TracedCall>,
 }

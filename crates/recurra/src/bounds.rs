@@ -189,3 +189,13 @@ fn mentions(finding: &Finding, name: &str) -> bool {
     pieces.any(|piece| piece.value.mentions(name) || piece.guard.mentions(name))
         || finding.recurrence.iter().filter(own).any(in_line)
 }
+
+/// Takes back a prediction and a bound if either is below the cost of a run that they do not speak of, and says if it did.
+pub(crate) fn withdraw_below(cost: &Nat, predicted: &mut Option<String>, bound: &mut Option<IBig>) -> bool {
+    let limits = [predicted.as_ref().and_then(|text| text.parse().ok()), bound.clone()];
+    let is_below = limits.into_iter().flatten().any(|limit: IBig| limit < cost.0.clone().into());
+    if is_below {
+        (*predicted, *bound) = (None, None);
+    }
+    is_below
+}

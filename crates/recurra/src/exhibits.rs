@@ -10,13 +10,16 @@ use recurra_report::{Finding, Measurement, Report, TreeNode};
 use recurra_sized_domains::Entry;
 use recurra_syntax::DefinitionId;
 
-use crate::bounds::{Sizes, sizes_of};
+use crate::bounds::{Sizes, sizes_of, withdraw_below};
 use crate::{Analysis, Error, stage};
 
 /// The most calls and levels that a recursion tree shows.
 const MAX_TREE: (usize, usize) = (31, 9);
 /// The work allowed for evaluating a recurrence at one measured input.
 const PREDICTION_WORK: u64 = 4_000_000;
+
+const OVERFLOW: &str =
+    "An integer overflowed in the measured runs that show no bound. A bound assumes that none does.";
 
 impl Analysis {
     /// Adds the costliest inputs that a search finds to each finding of this analysis's report.
@@ -34,6 +37,7 @@ impl Analysis {
             }) {
                 Ok(found) => {
                     let mut evaluator = Evaluator::new(system).with_budget(PREDICTION_WORK);
+                    let mut is_withdrawn = false;
                     let measurement = |found: &Found| {
                         let mut row = Measurement::default();
                         (row.size, row.cost, row.unfinished) =
@@ -43,9 +47,12 @@ impl Analysis {
                         let sizes = plain_sizes(entry, function, &found.arguments);
                         row.predicted =
                             sizes.and_then(|sizes| self.bounds.predicted(&mut evaluator, entry, &sizes, 0));
+                        is_withdrawn |= found.overflowed
+                            && withdraw_below(&found.cost, &mut row.predicted, &mut row.bound);
                         row
                     };
                     finding.measurements = found.iter().map(measurement).collect();
+                    finding.notes.extend(is_withdrawn.then(|| OVERFLOW.to_owned()));
                     finding.unmeasured = found.is_empty().then(|| "every run failed".to_owned());
                 }
                 Err(cause) => finding.unmeasured = Some(cause.to_string()),

@@ -9,7 +9,7 @@ use recurra_report::Answer;
 use recurra_sized_domains::Query;
 use recurra_syntax::{Call, CallError};
 
-use crate::bounds::{Sizes, sizes_of};
+use crate::bounds::{Sizes, sizes_of, withdraw_below};
 use crate::{Bounds, Error, Language, Options, Source, stage};
 
 /// What a call did, and what was predicted of it.
@@ -64,6 +64,9 @@ pub fn run(source: &Source, call: &str, options: &Options, fuel: u64) -> Result<
         })
         .collect();
     predict(&call, &arguments, options, &mut run)?;
+    if measured.overflowed && withdraw_below(&run.cost, &mut run.predicted, &mut run.bound) {
+        run.explanation = "an integer overflowed in this run, and a bound assumes that none does".to_owned();
+    }
     Ok(run)
 }
 

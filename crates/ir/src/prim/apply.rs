@@ -49,6 +49,26 @@ impl Prim {
         })
     }
 
+    /// Whether the result is an OCaml integer that has wrapped around, and so is not the true number.
+    pub fn overflows(self, operands: &[Literal]) -> bool {
+        let fits = |value: i128| (-(1 << 62)..1 << 62).contains(&value);
+        match operands {
+            [Literal::Int(m), Literal::Int(n)] => {
+                let (m, n) = (i128::from(word(m)), i128::from(word(n)));
+                !fits(match self {
+                    Prim::IntAdd => m + n,
+                    Prim::IntSub => m - n,
+                    Prim::IntMul => m * n,
+                    Prim::IntDiv => m.checked_div(n).unwrap_or(0),
+                    Prim::IntLsl => m << (n & 63),
+                    _ => 0,
+                })
+            }
+            [Literal::Nat(n)] => self == Prim::IntOfNat && !i128::try_from(&n.0).is_ok_and(fits),
+            _ => false,
+        }
+    }
+
     fn on_naturals(self, m: &UBig, n: &UBig) -> Result<UBig, PrimError> {
         let result = match self {
             Prim::NatAdd => m + n,
@@ -181,6 +201,16 @@ mod tests {
     #[case(Prim::IntLsl, 1, 62, -MAX - 1)]
     fn integers_are_ocamls(#[case] prim: Prim, #[case] m: i64, #[case] n: i64, #[case] result: i64) {
         assert_eq!(prim.apply(&[int(m), int(n)]), Ok(Literal::Int(result.into())));
+    }
+
+    #[rstest]
+    #[case(Prim::IntAdd, MAX, [0, 1])]
+    #[case(Prim::IntSub, -MAX, [1, 2])]
+    #[case(Prim::IntMul, 1 << 31, [-(1 << 31), 1 << 31])]
+    #[case(Prim::IntDiv, -MAX - 1, [1, -1])]
+    #[case(Prim::IntLsl, 1, [61, 62])]
+    fn overflow_starts_past_63_bits(#[case] prim: Prim, #[case] m: i64, #[case] operands: [i64; 2]) {
+        assert_eq!(operands.map(|n| prim.overflows(&[int(m), int(n)])), [false, true]);
     }
 
     #[test]

@@ -36,6 +36,7 @@ pub(crate) struct Machine<'a> {
     /// The cost so far is the sum of these two.
     cost: u128,
     large_cost: UBig,
+    pub overflowed: bool,
     pub trace: Trace,
 }
 
@@ -75,6 +76,7 @@ impl<'a> Machine<'a> {
             fuel: 0,
             cost: 0,
             large_cost: UBig::ZERO,
+            overflowed: false,
             trace: Trace::default(),
         }
     }
@@ -85,6 +87,7 @@ impl<'a> Machine<'a> {
         self.stack.clear();
         self.globals.clear();
         (self.fuel, self.cost, self.large_cost) = (options.fuel, 0, UBig::ZERO);
+        self.overflowed = false;
         self.trace = Trace::with_room(options.trace);
     }
 

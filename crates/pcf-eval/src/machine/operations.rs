@@ -47,6 +47,7 @@ impl Machine<'_> {
         self.spend(sizes.sum::<usize>() * rounds)?;
         let result =
             prim.apply(&operands).map_err(|error| Stop::error(error.to_string(), self.program[node].span))?;
+        self.overflowed |= prim.overflows(&operands);
         self.spend(words(&result))?;
         Ok(self.heap.literal(result))
     }

@@ -4,7 +4,7 @@ use recurra::Source;
 use recurra::report::{Style, finding_text, html, latex};
 use rstest::rstest;
 
-use crate::{COUNT, analysis, fixture, recurrence};
+use crate::{COUNT, Sandbox, analysis, fixture, recurrence};
 
 #[rstest]
 #[case(
@@ -45,6 +45,22 @@ fn a_measurement_above_a_bound_is_loud() {
     report.findings[0].measurements[0].cost += 1;
     assert!(finding_text(&report.findings[0], None, Style::Plain).contains("This is a bug in Recurra"));
     assert!(html(&[report]).contains("This is a bug in Recurra"));
+}
+
+#[test]
+fn a_run_that_overflows_past_its_bound_says_so() {
+    let source = "let rec power n = if n <= 0 then 1 else 2 * power (n - 1)
+        let rec spin n = if n <= 0 then 0 else spin (n - 1)
+        let f n = if power n > 0 then 0 else spin (n * n)";
+    let sandbox = Sandbox::with(&[("a.ml", source)]);
+    let run = |call| sandbox.run(&["run", "a.ml", "--json", "--call", call]).json();
+    assert_eq!(run("f 61")["bound"], "63");
+    assert_eq!(run("power 70")["bound"], "71");
+    assert!(run("f 62")["bound"].is_null() && run("f 62")["predicted"].is_null());
+    assert!(sandbox.run(&["run", "a.ml", "--call", "f 62"]).ok().contains("an integer overflowed"));
+    let measured = sandbox.run(&["analyze", "a.ml", "--function", "f", "--measure", "--html", "a.html"]).ok();
+    assert!(measured.contains("4163") && measured.contains("An integer overflowed"), "{measured}");
+    assert!(!sandbox.read("a.html").contains("a bug"));
 }
 
 #[test]

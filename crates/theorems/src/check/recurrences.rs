@@ -84,7 +84,7 @@ impl Modelled {
         })
     }
 
-    /// Makes calls of one function, and checks each against the recurrences.
+    /// Makes calls of one function, and checks each against the recurrences, which assume that no integer overflows.
     pub(super) fn calls<'a>(
         &'a self,
         subject: &'a Subject,
@@ -126,8 +126,11 @@ impl Modelled {
                 if failures < 3 { predictions.call(&entry.function, &sizes) } else { Err(Stuck::Budget) };
             failures += usize::from(predicted == Err(Stuck::Budget));
             let ticks = self.run(&mut ticking, subject, &arguments, FUEL / 10).cost;
-            let (run, recursed) =
-                (self.run(&mut paying, subject, &arguments, 3 * FUEL), ticks.0 % HEAVY_TICKS > 0);
+            let run = self.run(&mut paying, subject, &arguments, 3 * FUEL);
+            if run.overflowed {
+                continue;
+            }
+            let (run, recursed) = (pcf::measured(run), ticks.0 % HEAVY_TICKS > 0);
             let names = function.parameters.iter().map(|parameter| parameter.name.as_str());
             let sizes = names.zip(sizes).chain(constants.iter().cloned()).collect();
             let call = Call {
@@ -155,9 +158,15 @@ impl Modelled {
     }
 
     /// The run of a whole call. It includes the applications of a runner, if there is one.
-    fn run(&self, evaluator: &mut Evaluator, subject: &Subject, arguments: &[Datum], fuel: u64) -> Run {
+    fn run(
+        &self,
+        evaluator: &mut Evaluator,
+        subject: &Subject,
+        arguments: &[Datum],
+        fuel: u64,
+    ) -> recurra_pcf_eval::Run {
         let runner = self.program.find(&subject.runner).expect("the program defines each runner");
-        pcf::measured(evaluator.call(runner, arguments, &Options::default().fuel(fuel)))
+        evaluator.call(runner, arguments, &Options::default().fuel(fuel))
     }
 }
 
@@ -215,7 +224,8 @@ impl Call<'_> {
     /// Whether the call is still running after this much fuel.
     pub(super) fn outlasts(&self, fuel: u64) -> bool {
         let mut evaluator = Evaluator::new(&self.modelled.program, self.modelled.source.costs);
-        self.modelled.run(&mut evaluator, self.subject, &self.arguments, fuel).end == End::OutOfFuel
+        pcf::measured(self.modelled.run(&mut evaluator, self.subject, &self.arguments, fuel)).end
+            == End::OutOfFuel
     }
 
     /// The call as a user would type it.
