@@ -60,7 +60,7 @@ impl Prim {
                     Prim::IntSub => m - n,
                     Prim::IntMul => m * n,
                     Prim::IntDiv => m.checked_div(n).unwrap_or(0),
-                    Prim::IntLsl => m << (n & 63),
+                    Prim::IntLsl => m << n.clamp(0, 64),
                     _ => 0,
                 })
             }
@@ -209,6 +209,7 @@ mod tests {
     #[case(Prim::IntMul, 1 << 31, [-(1 << 31), 1 << 31])]
     #[case(Prim::IntDiv, -MAX - 1, [1, -1])]
     #[case(Prim::IntLsl, 1, [61, 62])]
+    #[case(Prim::IntLsl, -1, [62, 64])]
     fn overflow_starts_past_63_bits(#[case] prim: Prim, #[case] m: i64, #[case] operands: [i64; 2]) {
         assert_eq!(operands.map(|n| prim.overflows(&[int(m), int(n)])), [false, true]);
     }
