@@ -132,6 +132,17 @@ impl<'a> Specialised<'a> {
     pub(crate) fn is_absent(&self, symbol: ValueId, size: &Size) -> bool {
         self.arguments.contains(&symbol) && self.types.is_zero_outside(size, self.leaf(symbol))
     }
+
+    /// The `n` of a value that is `int_of_float (sqrt (float n))`. No other size passes through a float.
+    pub(crate) fn radicand(&self, value: ValueId) -> Option<ValueId> {
+        [Prim::IntOfFloat, Prim::FloatSqrt, Prim::FloatOfInt].into_iter().try_fold(value, |value, wanted| {
+            match &self.values[value] {
+                Value::Prim(prim, operands) if *prim == wanted => operands.first().copied(),
+                _ => None,
+            }
+        })
+    }
+
     /// The type of a value that is not a tuple or a function.
     pub(crate) fn leaf(&self, value: ValueId) -> Leaf {
         match &self.values[value] {

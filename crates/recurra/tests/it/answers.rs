@@ -139,6 +139,13 @@ fn an_unknown_function_is_never_free() {
     "n",
     None
 )]
+#[case::limit_by_a_float_root(
+    "let f n =
+       let limit = int_of_float (sqrt (float_of_int n)) in
+       let rec go d = d > limit || (n mod d <> 0 && go (d + 1)) in n >= 2 && go 2",
+    "n^0.5",
+    None
+)]
 #[case::product_of_negatives(
     "let rec go k = if k <= 0 then 0 else go (k - 1)\nlet f n m = go (n * m)",
     "m*n",

@@ -265,6 +265,7 @@ impl Flow<'_, '_> {
                 }
             }
             Value::Prim(prim, operands) if is_modelled(*prim) => self.demand_main(operands, need),
+            _ if let Some(radicand) = out.radicand(value) => self.demand_main(&[radicand], need),
             Value::Length(operand) => self.demand_main(&[*operand], need),
             Value::Compare(_, operands)
                 if out.leaf(operands[0]).is_number() && !self.contents.has(out, value) =>

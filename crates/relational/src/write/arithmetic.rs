@@ -89,6 +89,11 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// A square root by way of floats. Past 2^52, rounding may lift it to the next whole number.
+    pub(super) fn float_root(&mut self, radicand: Linear) -> Linear {
+        self.at_most(vec![Linear::operation(Operation::SquareRoot, vec![radicand]) + Linear::number(1)])
+    }
+
     /// A mask of ones takes a remainder. Otherwise the result is at most each operand that is not negative.
     fn conjunction(&mut self, a: Linear, b: Linear) -> Option<Linear> {
         let modulus = b.as_number().and_then(|mask| UBig::try_from(mask + IBig::ONE).ok());

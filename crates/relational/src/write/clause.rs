@@ -236,6 +236,10 @@ impl Writer<'_, '_> {
             Value::Literal(Literal::String(text)) => Linear::number(text.len()),
             Value::Constant(constant) => Linear::variable(Variable::Constant(constant.clone())),
             Value::Length(operand) => self.magnitude(*operand)?,
+            _ if let Some(radicand) = out.radicand(value) => {
+                let radicand = self.magnitude(radicand)?;
+                self.float_root(radicand)
+            }
             Value::Prim(prim, operands) => {
                 let operands = operands.iter().filter(|_| is_modelled(*prim));
                 let operands: Vec<Linear> =

@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use dashu_int::IBig;
 use recurra_ir::Comparison;
 use recurra_pcfc_sizeorder::Program;
-use recurra_recurrence::{self as recurrence, Binary, Condition, Definition, Exit, Expr, Sort, Step, System};
+use recurra_recurrence::{
+    self as recurrence, Binary, Condition, Definition, Exit, Expr, Rounding, Sort, Step, System,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::linear::{Factor, Linear, Operation, Variable};
@@ -252,6 +254,7 @@ impl Emitter<'_, '_> {
         let binary = match operation {
             Operation::Product => return Expr::Product(operands),
             Operation::Max => return Expr::Max(operands),
+            Operation::SquareRoot => return Expr::Root(2, Rounding::Down, operands.remove(0).into()),
             Operation::Monus => Binary::Monus,
             Operation::Quotient => Binary::FloorDiv,
             Operation::Remainder => Binary::Mod,

@@ -112,14 +112,14 @@ impl Facts {
             Factor::Operation(operation, operands) => (operation, operands),
         };
         let ranges: Vec<Range> = operands.iter().map(|operand| self.interval(operand)).collect();
-        let divisor = operands[1].as_number().filter(|it| **it > IBig::ZERO);
+        let divisor = operands.get(1).and_then(Linear::as_number).filter(|it| **it > IBig::ZERO);
         match (operation, divisor) {
             (Operation::Max, _) => Range::between(ranges.into_iter().map(|it| it.low).max().flatten(), None),
             (Operation::Quotient, Some(by)) => {
                 Range::between(ranges[0].low.as_ref().map(|it| it.div_euclid(by)), None)
             }
             (Operation::Remainder, Some(by)) => Range::between(Some(IBig::ZERO), Some(by - IBig::ONE)),
-            (Operation::Monus, _) => Range::at_least(0),
+            (Operation::Monus | Operation::SquareRoot, _) => Range::at_least(0),
             _ if ranges.iter().all(Range::is_natural) => Range::at_least(0),
             _ => Range::default(),
         }

@@ -28,7 +28,8 @@ pub(super) enum Variable {
     Local(usize),
 }
 
-/// An operation on two operands, or for `Max` on any number. Each means what it does in a recurrence.
+/// An operation on two operands, for `Max` on any number, or for `SquareRoot` on one.
+/// Each means what it does in a recurrence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Operation {
     Product,
@@ -37,6 +38,7 @@ pub(super) enum Operation {
     Quotient,
     Remainder,
     Power,
+    SquareRoot,
 }
 
 impl Linear {

@@ -106,3 +106,4 @@ let staged xs = try halves xs (fun a -> let c = a @ a @ a in fun b -> c @ b) wit
 let bits a b = (count (a land b), count (a lor b), count (a lxor b))
 let sliding a b = (count (a asr b), count (abs a lsr b))
 let rec ones n = if n <= 0 then 0 else 1 + ones (n land (n - 1))
+let root n = count (int_of_float (sqrt (float n)))
