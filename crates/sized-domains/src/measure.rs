@@ -20,6 +20,8 @@ pub enum Measure {
     Field(usize, Box<Measure>),
     /// An integer's value, or 0 if it is negative.
     Positive,
+    /// A negative integer's magnitude, or 0 if it is not negative.
+    Negative,
     /// A count, a height, or the sum or the maximum of the elements' sizes.
     Traversal(Traversal),
 }
@@ -81,6 +83,7 @@ impl Measure {
             (Measure::Cost, _) => Some(0.into()),
             (Measure::Field(index, inner), Datum::Tuple(parts)) => inner.of(parts.get(*index)?),
             (Measure::Positive, _) => Some(Int(Measure::Value.of(datum)?.0.max(IBig::ZERO))),
+            (Measure::Negative, _) => Some(Int((-Measure::Value.of(datum)?.0).max(IBig::ZERO))),
             (Measure::Traversal(traversal), _) => traversal.measure(0, View::Whole(datum)).map(Int),
             _ => None,
         }

@@ -146,6 +146,25 @@ fn an_unknown_function_is_never_free() {
     "n^0.5",
     None
 )]
+#[case::range_from_each_element(
+    "let rec range a b = if a > b then [] else a :: range (a + 1) b
+       let f n = List.concat_map (fun a -> range a n) (range 1 n)",
+    "n^2",
+    None
+)]
+#[case::ranges_up_to_each_element(
+    "let rec range a b = if a > b then [] else a :: range (a + 1) b
+       let f n = List.concat_map (fun a -> List.concat_map (range 1) (range 1 a)) (range 1 n)",
+    "n^3",
+    None
+)]
+#[case::primes_in_a_range(
+    "let rec range a b = if a > b then [] else a :: range (a + 1) b
+       let is_prime n = let rec go d = d * d > n || (n mod d <> 0 && go (d + 1)) in go 2
+       let f n = List.filter is_prime (range 2 n)",
+    "n^1.5",
+    None
+)]
 #[case::product_of_negatives(
     "let rec go k = if k <= 0 then 0 else go (k - 1)\nlet f n m = go (n * m)",
     "m*n",

@@ -11,8 +11,8 @@ mod seeds;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use recurra_ir::deep;
-use rustc_hash::FxHashMap;
+use recurra_ir::{Prim, deep};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::sweep;
 use crate::paths::{ProcedureId, Specialised, Step, Value, ValueId};
@@ -70,11 +70,14 @@ pub(crate) type Slots = Vec<(Slot, Need)>;
 #[derive(Default)]
 pub(crate) struct Demands {
     values: FxHashMap<ValueId, BTreeMap<Size, Need>>,
+    /// The integers that need a bound from below, such as the start of a counter that rises.
+    floors: FxHashSet<ValueId>,
     results: BTreeMap<Slot, Need>,
 }
 
-/// Gives the parameters that a finished procedure takes if it is to return certain sizes beyond its main ones.
-pub(crate) type Callees<'c> = dyn FnMut(ProcedureId, Slots) -> Slots + 'c;
+/// Gives the parameters that a finished procedure takes if it is to return certain sizes beyond its main ones,
+/// and the positions of those that need a bound from below.
+pub(crate) type Callees<'c> = dyn FnMut(ProcedureId, Slots) -> (Slots, Vec<usize>) + 'c;
 
 /// The demands in procedures that are recursive together, if one of them is to return the `wanted` sizes.
 pub(crate) fn analyse(
@@ -90,6 +93,7 @@ pub(crate) fn analyse(
     for (index, id) in component.iter().enumerate() {
         flow.current = index;
         seeds[index].sizes.iter().for_each(|(value, size, need)| flow.demand(*value, size, *need));
+        seeds[index].lower_ends.iter().for_each(|end| flow.demand_floor(*end));
         flow.want(index, main_results(out, *id));
         flow.want(index, wanted.iter().filter(|it| it.0 == *id).flat_map(|it| it.1.clone()).collect());
     }
@@ -122,6 +126,12 @@ impl Demands {
         let mut slots = self.slots(symbols);
         slots.retain(|((position, size), _)| !out.is_absent(symbols[*position], size));
         most_needed(slots, MAX_PARAMETERS)
+    }
+
+    /// The positions of the parameters that need a bound from below.
+    pub(crate) fn floors(&self, out: &Specialised, id: ProcedureId) -> Vec<usize> {
+        let symbols = &out.procedures[id].parameters;
+        (0..symbols.len()).filter(|position| self.floors.contains(&symbols[*position])).collect()
     }
 
     pub(crate) fn results(&self) -> Slots {
@@ -186,23 +196,25 @@ impl Flow<'_, '_> {
                     Step::Call { callee, arguments, results, .. } => {
                         let results = results.as_deref().unwrap_or_default();
                         let extra = self.demands[index].extra_results(self.out, *callee, results);
-                        let parameters = match self.component.binary_search(callee) {
+                        let (parameters, floors) = match self.component.binary_search(callee) {
                             Ok(position) => {
                                 self.want(position, extra);
-                                self.demands[position].parameters(self.out, *callee)
+                                let demands = &self.demands[position];
+                                (demands.parameters(self.out, *callee), demands.floors(self.out, *callee))
                             }
                             Err(_) => {
                                 let is_peak = |(_, need): &(Slot, Need)| *need == Need::Peak;
-                                let mut parameters = callees(*callee, extra);
+                                let (mut parameters, floors) = callees(*callee, extra);
                                 if self.demands[index].slots(results).iter().any(is_peak) {
                                     parameters.iter_mut().for_each(|(_, need)| *need = need.and(Need::Peak));
                                 }
-                                parameters
+                                (parameters, floors)
                             }
                         };
                         for ((position, size), need) in parameters {
                             self.demand(arguments[position], &size, need);
                         }
+                        floors.into_iter().for_each(|position| self.demand_floor(arguments[position]));
                     }
                     _ => {}
                 }
@@ -219,10 +231,14 @@ impl Flow<'_, '_> {
                 self.demand(symbol, &size, need);
             } else if need > Need::Branch || !types.data[data].is_recursive() {
                 let field = Field { data, constructor, leaf };
-                let is_peak = is_picked || need == Need::Peak;
-                for size in types.covering(field, &size, !is_peak, is_peak || need == Need::Nested) {
-                    self.demand(symbol, &size, need);
+                let has_floor = types.data[data].is_recursive()
+                    && self.demands[self.current].floors.contains(&fields[leaf]);
+                let is_peak = is_picked || has_floor || need == Need::Peak;
+                let mut sizes = types.covering(field, &size, !is_peak, is_peak || need == Need::Nested);
+                if has_floor {
+                    sizes.extend(types.covering(field, &Size::Negative, false, true));
                 }
+                sizes.iter().for_each(|size| self.demand(symbol, size, need));
             }
         }
     }
@@ -239,7 +255,10 @@ impl Flow<'_, '_> {
 
     fn demand(&mut self, value: ValueId, size: &Size, need: Need) {
         let out = self.out;
-        let size = if *size == Size::Positive { &Size::Value } else { size };
+        if *size == Size::Negative {
+            self.demand_floor(value);
+        }
+        let size = if matches!(size, Size::Positive | Size::Negative) { &Size::Value } else { size };
         if matches!(out.values[value], Value::Literal(_))
             || (need == Need::Branch && self.contents.has_symbol(value))
         {
@@ -264,7 +283,12 @@ impl Flow<'_, '_> {
                     self.demand(leaves[leaf], &size, need);
                 }
             }
-            Value::Prim(prim, operands) if is_modelled(*prim) => self.demand_main(operands, need),
+            Value::Prim(prim, operands) if is_modelled(*prim) => {
+                self.demand_main(operands, need);
+                if *prim == Prim::IntSub && need > Need::Branch {
+                    self.demand_floor(operands[1]);
+                }
+            }
             _ if let Some(radicand) = out.radicand(value) => self.demand_main(&[radicand], need),
             Value::Length(operand) => self.demand_main(&[*operand], need),
             Value::Compare(_, operands)
@@ -274,6 +298,20 @@ impl Flow<'_, '_> {
             }
             _ => {}
         });
+    }
+
+    fn demand_floor(&mut self, value: ValueId) {
+        let out = self.out;
+        if out.leaf(value) != Leaf::Integer || !self.demands[self.current].floors.insert(value) {
+            return;
+        }
+        self.has_changed = true;
+        let operands = match &out.values[value] {
+            Value::Prim(Prim::IntSub, operands) => &operands[..1],
+            Value::Prim(_, operands) => &operands[..],
+            _ => &[],
+        };
+        deep(|| operands.iter().for_each(|operand| self.demand_floor(*operand)));
     }
 
     fn demand_main(&mut self, values: &[ValueId], need: Need) {

@@ -15,6 +15,8 @@ use crate::types::{Kind, Leaf};
 #[derive(Default)]
 pub(super) struct Seeds {
     pub(super) sizes: Vec<(ValueId, Size, Need)>,
+    /// The lower ends of the ranges that it walks: counters that rise, and the limits of those that fall.
+    pub(super) lower_ends: Vec<ValueId>,
     /// For each path, the symbols of which it uses one element and no other part.
     pub(super) picks: Vec<FxHashSet<ValueId>>,
     /// Whether it is a loop that returns one of the things that it meets, as `maximum` does, and adds nothing up.
@@ -88,6 +90,13 @@ impl Finder<'_, '_> {
                 symbols.sort();
                 let is =
                     |symbol: &ValueId, how: Occurrence| self.passed.get(symbol).is_some_and(|it| *it >= how);
+                if in_rounds.contains(&operands[0]) && !is_content {
+                    let has_fall = symbols.iter().any(|it| is(it, Occurrence::Reduced));
+                    let is_lower_end = |it: &&ValueId| {
+                        !is(it, Occurrence::Reduced) && (has_fall || is(it, Occurrence::Changed))
+                    };
+                    self.seeds.lower_ends.extend(symbols.iter().filter(is_lower_end));
+                }
                 let (values, need) = if !in_rounds.contains(&operands[0]) {
                     (if is_content { Vec::new() } else { operands.to_vec() }, Need::Branch)
                 } else if !is_content {

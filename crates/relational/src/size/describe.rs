@@ -12,6 +12,7 @@ impl Types<'_> {
         match (size, data) {
             (Size::Value, _) if leaf == Leaf::Bool => format!("1 if {subject} is true, else 0"),
             (Size::Value | Size::Positive, _) => format!("value of {subject}"),
+            (Size::Negative, _) => format!("magnitude below 0 of {subject}"),
             (Size::Nodes, Some(data)) if matches!(data.kind, Kind::Closures(_)) => {
                 format!("number of closures in {subject}")
             }
@@ -67,6 +68,7 @@ impl Types<'_> {
     pub(crate) fn measure(&self, size: &Size, leaf: Leaf) -> Measure {
         let (data, group) = match (size, leaf) {
             (Size::Positive, _) => return Measure::Positive,
+            (Size::Negative, _) => return Measure::Negative,
             (Size::Length, _) => return Measure::Length,
             (_, Leaf::Data(data)) => (data, &self.data[data].group),
             _ => return Measure::Value,

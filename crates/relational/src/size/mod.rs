@@ -23,6 +23,8 @@ pub(crate) enum Size {
     Value,
     /// An integer, or 0 if it is negative.
     Positive,
+    /// The magnitude of a negative integer, or 0.
+    Negative,
     /// The length of a string, or of a list that is recursive with its elements.
     Length,
     /// The number of nodes, which for a list is its length.
@@ -63,6 +65,14 @@ impl Size {
     /// Whether it is a size of the value itself, and not of what that holds.
     pub(crate) fn is_plain(&self) -> bool {
         self.nesting() == 0
+    }
+
+    /// Whether it says how far below 0 some numbers lie.
+    pub(crate) fn is_negative(&self) -> bool {
+        match self {
+            Size::Total(_, inner) | Size::Largest(_, inner) => inner.is_negative(),
+            _ => *self == Size::Negative,
+        }
     }
 
     fn combine(&self) -> Combine {
@@ -118,7 +128,7 @@ impl Types<'_> {
                 }
                 false
             }
-            Size::Value | Size::Positive => false,
+            Size::Value | Size::Positive | Size::Negative => false,
         };
         Recipe { weight: weight.into(), combine: size.combine(), parts }
     }

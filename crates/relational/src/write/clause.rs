@@ -165,14 +165,20 @@ impl Writer<'_, '_> {
         }
     }
 
-    /// The positive part of a field is a variable of its own that bounds the field, which keeps the guard linear.
+    /// The positive or negative part of a field is a variable of its own that bounds the field, which keeps the guard linear.
     fn field(&mut self, field: ValueId, size: &Size) -> Linear {
-        if *size == Size::Positive && self.recorded(field, size).is_none() {
-            let (positive, value) = (self.facts.local(Sort::Natural), self.size(field, &Size::Value));
-            self.facts.assume(value, Comparison::Le, positive.clone());
-            self.record(field, size, positive);
+        if matches!(size, Size::Positive | Size::Negative) && self.recorded(field, size).is_none() {
+            let (part, value) = (self.facts.local(Sort::Natural), self.signed(field, size));
+            self.facts.assume(value, Comparison::Le, part.clone());
+            self.record(field, size, part);
         }
         self.size(field, size)
+    }
+
+    /// The value of an integer, negated if the size is its negative part.
+    fn signed(&mut self, integer: ValueId, part: &Size) -> Linear {
+        let value = self.size(integer, &Size::Value);
+        if *part == Size::Negative { -value } else { value }
     }
 
     fn exclude(&mut self, symbol: ValueId, constructors: &[usize]) {
@@ -193,6 +199,7 @@ impl Writer<'_, '_> {
             let is_list = leaf.data().is_some_and(|data| self.out.types.data[data].group.len() == 1);
             for (size, need) in self.demands.of(*symbol) {
                 let is_covered = match size {
+                    _ if size.is_negative() => false,
                     _ if covers_all => need > Need::Branch && !self.out.types.is_flag(size, leaf),
                     Size::Value => true,
                     _ => *size == Size::Nodes && is_list,
@@ -225,8 +232,8 @@ impl Writer<'_, '_> {
     fn work_out(&mut self, value: ValueId, size: &Size) -> Option<Linear> {
         let out = self.out;
         Some(match &out.values[value] {
-            _ if *size == Size::Positive => {
-                let value = self.size(value, &Size::Value);
+            _ if matches!(size, Size::Positive | Size::Negative) => {
+                let value = self.signed(value, size);
                 self.monus(value, Linear::default())
             }
             Value::Symbol(_) if out.is_absent(value, size) => Linear::default(),

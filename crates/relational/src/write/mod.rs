@@ -23,6 +23,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::demand::{self, Contents, Demands, Need, Slot, Slots};
 use crate::graph::components;
 use crate::paths::{Procedure, ProcedureId, Specialised, ValueId};
+use crate::size::Size;
 use crate::table::id;
 pub(crate) use arithmetic::is_modelled;
 pub(crate) use emit::system;
@@ -67,6 +68,8 @@ pub(crate) struct Signature {
     pub(crate) function: FunctionId,
     procedure: ProcedureId,
     pub(crate) parameters: Slots,
+    /// The positions of the integers that it takes whose cost grows as they fall.
+    floors: Vec<usize>,
     pub(crate) results: Slots,
     /// Its cost and results, if it has no choice to make and nothing to call. These then stand for a call of it.
     formula: Option<(Linear, Vec<Linear>)>,
@@ -159,7 +162,10 @@ impl<'f, 'a> Functions<'f, 'a> {
 
     fn write(&mut self, Component { members, depth }: &Component, wanted: &Wanted) -> Rc<[Signature]> {
         let (out, contents) = (self.out, self.contents.clone());
-        let mut callees = |callee, extra| self.signature(callee, extra).parameters;
+        let mut callees = |callee, extra| {
+            let Signature { parameters, floors, .. } = self.signature(callee, extra);
+            (parameters, floors)
+        };
         let demands = demand::analyse(out, &contents, members, wanted.as_ref(), &mut callees);
         // The callees are written first, so that the members get positions in a row after them.
         for (member, demands) in members.iter().zip(&demands) {
@@ -174,6 +180,7 @@ impl<'f, 'a> Functions<'f, 'a> {
             function: FunctionId(first + index),
             procedure: *member,
             parameters: demands.parameters(out, *member),
+            floors: demands.floors(out, *member),
             results: demands.results(),
             formula: None,
         };
@@ -190,8 +197,12 @@ impl<'f, 'a> Functions<'f, 'a> {
         for (index, (signature, function)) in signatures.iter_mut().zip(functions).enumerate() {
             signature.function = FunctionId(start.0 + index);
             signature.parameters.retain(|(slot, _)| function.parameters.contains(slot));
-            for (_, need) in signature.parameters.iter_mut().filter(|it| it.1 > Need::Branch && *depth > 1) {
-                *need = Need::Nested;
+            // A total of numbers that a loop counts through grows as a nested loop does.
+            let adds_up = signature.results.iter().any(|((_, size), _)| matches!(size, Size::Total(..)));
+            for ((_, size), need) in signature.parameters.iter_mut().filter(|it| it.1 > Need::Branch) {
+                if *depth > 1 || (*depth == 1 && adds_up && *size == Size::Value) {
+                    *need = Need::Nested;
+                }
             }
             signature.formula = function.formula();
             if start.0 == first {

@@ -15,6 +15,7 @@ mod ladder;
 mod magnitudes;
 mod obstacle;
 mod pace;
+mod peaks;
 mod pieces;
 mod sizes;
 mod survey;

@@ -96,7 +96,8 @@ impl<'a> Solver<'_, 'a> {
         surveys: Vec<Survey<'a>>,
         norms: &[Norms],
     ) -> Vec<Survey<'a>> {
-        let unbounded = self.results(&surveys, Interest::Shown, |summary| summary.curved.clone());
+        let mut unbounded = self.results(&surveys, Interest::Shown, |summary| summary.curved.clone());
+        unbounded.retain(|results| self.bound_peak(&surveys, results[0]).is_none());
         self.bound_each(&surveys, norms, unbounded, |_| true);
         let linear = self.results(&surveys, Interest::Read, |summary| {
             summary.loose.iter().copied().filter(|result| !summary.curved.contains(result)).collect()
@@ -122,7 +123,7 @@ impl<'a> Solver<'_, 'a> {
         followed.ok().filter(|_| failed.is_empty()).unwrap_or(surveys)
     }
 
-    fn establish_aside(&mut self, claims: Vec<Claim>) -> Result<Vec<ClaimId>, Failure> {
+    pub(super) fn establish_aside(&mut self, claims: Vec<Claim>) -> Result<Vec<ClaimId>, Failure> {
         self.prover.with_share(SIDE_SHARE, |prover| prover.establish(claims))
     }
 
@@ -326,7 +327,7 @@ fn one_call_each(survey: &Survey, targets: &[usize]) -> Function {
     Function { definition: Definition::Procedure(procedure), ..survey.frame.function.clone() }
 }
 
-fn relation(frame: &Frame, condition: Condition) -> Claim {
+pub(super) fn relation(frame: &Frame, condition: Condition) -> Claim {
     Claim { function: frame.function.name.clone(), statement: Statement::Relation(condition) }
 }
 

@@ -107,3 +107,7 @@ let bits a b = (count (a land b), count (a lor b), count (a lxor b))
 let sliding a b = (count (a asr b), count (abs a lsr b))
 let rec ones n = if n <= 0 then 0 else 1 + ones (n land (n - 1))
 let root n = count (int_of_float (sqrt (float n)))
+let rec between a b = if a > b then [] else a :: between (a + 1) b
+let from_each xs n = List.map (fun x -> between x n) xs
+let negated xs = List.map count (List.map (fun x -> 1 - x) xs)
+let triangle a b = from_each (between a b) b
