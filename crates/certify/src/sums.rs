@@ -8,6 +8,8 @@ use recurra_recurrence::{
 
 /// The deepest nesting of ranges that the checker reads.
 const MAX_RANGE_DEPTH: usize = 6;
+/// The most nodes in the ends of a sum that is reversed. Nested sums would otherwise multiply them.
+const MAX_ENDS: usize = 40;
 
 /// Why the checker cannot read a function, if it cannot. It takes all values and costs to be whole numbers.
 pub fn unreadable(function: &Function) -> Option<String> {
@@ -88,7 +90,9 @@ impl Lifter<'_> {
         let first = Variable { sort: Sort::Integer, ..Variable::natural(&name) };
         let parameters: Vec<Variable> = std::iter::once(first).chain(others).collect();
         let at = if *fold == Fold::Sum { index.clone() - Expr::int(1) } else { index.clone() };
-        let opposite = if *fold == Fold::Sum { from.clone() + to.clone() - at.clone() } else { at.clone() };
+        let (ends, mut nodes) = (from.clone() + to.clone(), 0);
+        ends.walk(&mut |_| nodes += 1);
+        let opposite = if *fold == Fold::Sum && nodes <= MAX_ENDS { ends - at.clone() } else { at.clone() };
         let body = self.lift(&rising(body, variable, &at, &opposite), &parameters);
         if *fold != Fold::Sum {
             return Expr::Range {

@@ -101,3 +101,15 @@ fn sums_keep_their_values_as_functions() {
         }
     }
 }
+
+#[test]
+fn reversing_nested_sums_does_not_multiply_their_ends() {
+    let many = |name: &str| vec![name; 30].join(" + ");
+    let nest = |body: String, (inner, outer): (&str, &str)| {
+        format!("sum({inner} in 0..{}, log2(n - ({})) * {body})", many(outer), many(inner))
+    };
+    let levels = [("m", "l"), ("l", "k"), ("k", "j"), ("j", "i"), ("i", "n")];
+    let text = format!("T(n) = {}", levels.into_iter().fold("1".to_owned(), nest));
+    let lifted = without_sums(&parse_system(&text).unwrap().system);
+    assert!(lifted.to_string().len() < 100 * text.len());
+}
