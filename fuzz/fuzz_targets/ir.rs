@@ -13,8 +13,7 @@ fn load<D: Document + ToString>(text: &str) -> Option<D> {
 }
 
 fn model(term: &recurra_pcfc_sizeorder::Program) -> Model {
-    let query = |definition: usize| Query { definition, arguments: None };
-    let queries: Vec<Query> = (0..term.definitions.len()).map(query).collect();
+    let queries: Vec<Query> = (0..term.definitions.len()).map(Query::new).collect();
     match term.sizes {
         Sizes::Paper => paper_model(term, &queries),
         _ => recurra_relational::relational_model(term, &queries),
