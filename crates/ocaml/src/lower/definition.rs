@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use recurra_ir::{Budget, Span};
+use recurra_ir::Span;
 use recurra_syntax::surface::{Binding, Expr, ExprKind, ItemKind, Pattern, PatternKind};
 use rustc_hash::FxHashMap;
 
 use super::function::is_recursive;
 use super::pattern::{Renaming, variables};
-use super::{Lowered, Lowerer, Refusal, constant, part, refuse};
+use super::{Lowered, Lowerer, Refusal, part, refuse};
 use crate::builtin;
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
@@ -131,21 +131,6 @@ impl Lowerer {
         for (name, flat) in renaming {
             self.export(Space::Value, name, Entity::Flat(flat.clone()));
         }
-    }
-
-    /// The `[@@cost "..."]` on a definition. Without quotes, the payload is taken as written.
-    fn budget(&mut self, definition: Node) -> Option<Budget> {
-        let is_cost =
-            |attribute: &Node| attribute.child("attribute_id").is_some_and(|id| id.text() == "cost");
-        let attribute = definition.all("item_attribute").into_iter().find(is_cost)?;
-        let payload = attribute.child("attribute_payload");
-        let quoted = payload.and_then(|payload| payload.child("expression_item")?.children().pop());
-        let text = match quoted.map(Node::bare).and_then(constant::constant) {
-            Some(Ok(recurra_ir::Literal::String(bytes))) => String::from_utf8_lossy(&bytes).into_owned(),
-            _ => payload.map_or("", Node::text).to_owned(),
-        };
-        self.budgets.insert(attribute.span().start);
-        Some(Budget { text, span: attribute.span() })
     }
 }
 

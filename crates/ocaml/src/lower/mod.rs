@@ -3,6 +3,7 @@
 
 mod alias;
 mod apply;
+mod budget;
 mod constant;
 mod definition;
 mod expand;
@@ -91,11 +92,7 @@ impl Lowerer {
     /// Lowers a file and returns what it exports. Its names stay in scope.
     pub fn file(&mut self, tree: &Tree) -> Members {
         self.structure(tree.root());
-        for span in tree.source.budgets.iter().filter(|span| !self.budgets.contains(&span.start)) {
-            let warning =
-                Diagnostic::warning("budget ignored", *span, "nothing checks a budget in this place");
-            self.warnings.push(warning.with_hint("write `[@@cost \"...\"]` after a top-level definition"));
-        }
+        self.stray_budgets(tree);
         std::mem::take(&mut self.exports)
     }
 
