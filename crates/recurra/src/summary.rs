@@ -70,6 +70,9 @@ pub struct FunctionSummary {
     /// Sentences that qualify the answer.
     #[serde(default)]
     pub notes: Vec<String>,
+    /// A sentence for each thing that the bound takes on trust.
+    #[serde(default)]
+    pub assumptions: Vec<String>,
     /// The costliest inputs found, if they were searched for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub measurements: Vec<MeasurementSummary>,
@@ -146,6 +149,7 @@ impl FunctionSummary {
             variables: finding.variables.clone(),
             returns: finding.returns.clone(),
             notes: finding.notes.clone(),
+            assumptions: finding.assumptions.clone(),
             measurements: finding.measurements.iter().map(MeasurementSummary::of).collect(),
         }
     }

@@ -42,6 +42,8 @@ pub struct Finding {
     pub extracted: Vec<Line>,
     /// Sentences that qualify the answer.
     pub notes: Vec<String>,
+    /// A sentence for each thing that the bound takes on trust.
+    pub assumptions: Vec<String>,
     /// The costliest inputs found, by growing size.
     pub measurements: Vec<Measurement>,
     /// Why a search for inputs gave no measurement.
@@ -162,6 +164,7 @@ impl Finding {
             recurrence: Vec::new(),
             extracted: Vec::new(),
             notes: Vec::new(),
+            assumptions: Vec::new(),
             measurements: Vec::new(),
             unmeasured: None,
             tree: Vec::new(),
