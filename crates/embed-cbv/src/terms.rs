@@ -79,9 +79,10 @@ impl Embedder<'_> {
             }),
             // `M N` is `f <- M; x <- N; charge; force f x`.
             Term::Apply { function, argument } => self.after(&[*function, *argument], |it, values| {
+                let applications = u64::from(program.operation(*function).is_none());
                 let function = it.emit(id, Computation::Force(values[0]));
                 let call = it.emit(id, Computation::Apply { function, argument: values[1] });
-                it.charge(id, Event::Apply, 1, call)
+                it.charge(id, Event::Apply, applications, call)
             }),
             Term::Split { tuple, binders, body } => self.inspect(id, *tuple, |it, tuple| {
                 Computation::Split { tuple, binders: variables(binders), body: it.computation(*body) }

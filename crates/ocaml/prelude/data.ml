@@ -232,7 +232,7 @@ end
 module Sys = struct
   type backend_type = Native | Bytecode | Other of string
 
-  let backend_type = Native
+  let backend_type = if undecided then Native else Bytecode
   let word_size = 64
   let int_size = 63
   let max_string_length = 144115188075855863

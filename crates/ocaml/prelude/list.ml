@@ -128,7 +128,7 @@ module List = struct
   let rec mem wanted xs =
     match xs with [] -> false | x :: rest -> (match compare x wanted with 0 -> true | _ -> mem wanted rest)
 
-  let memq = mem
+  let rec memq wanted xs = match xs with [] -> false | x :: rest -> x == wanted || memq wanted rest
 
   let rec find holds xs =
     match xs with x :: rest -> if holds x then x else find holds rest | [] -> raise Not_found
@@ -142,9 +142,18 @@ module List = struct
   let find_index holds xs = index_from 0 holds xs
   let find_mapi f xs = find_mapi_from 0 f xs
 
-  (* A negative count is taken as 0, as it is from OCaml 5.4 on. *)
-  let rec take n xs = match xs with x :: rest when n > 0 -> x :: take (n - 1) rest | _ -> []
-  let rec drop n xs = match xs with _ :: rest when n > 0 -> drop (n - 1) rest | _ -> xs
+  (* A negative count is taken as 0, as it is from OCaml 5.4 on. In 5.3 it raises. *)
+  open struct
+    let cannot_take = Invalid_argument "List.take"
+    let cannot_drop = Invalid_argument "List.drop"
+  end
+
+  let rec take n xs =
+    match xs with x :: rest when n > 0 -> x :: take (n - 1) rest | _ -> if undecided then raise cannot_take else []
+
+  let rec drop n xs =
+    match xs with _ :: rest when n > 0 -> drop (n - 1) rest | _ -> if undecided then raise cannot_drop else xs
+
   let rec take_while holds xs = match xs with x :: rest when holds x -> x :: take_while holds rest | _ -> []
   let rec drop_while holds xs = match xs with x :: rest when holds x -> drop_while holds rest | _ -> xs
 
@@ -191,10 +200,19 @@ module List = struct
     | (key, value) :: rest ->
       (match compare key wanted with 0 -> rest | _ -> (key, value) :: remove_assoc wanted rest)
 
-  let assq = assoc
-  let assq_opt = assoc_opt
-  let mem_assq = mem_assoc
-  let remove_assq = remove_assoc
+  let rec assq wanted pairs =
+    match pairs with [] -> raise Not_found | (key, value) :: rest -> if key == wanted then value else assq wanted rest
+
+  let rec assq_opt wanted pairs =
+    match pairs with [] -> None | (key, value) :: rest -> if key == wanted then Some value else assq_opt wanted rest
+
+  let rec mem_assq wanted pairs =
+    match pairs with [] -> false | (key, _) :: rest -> key == wanted || mem_assq wanted rest
+
+  let rec remove_assq wanted pairs =
+    match pairs with
+    | [] -> []
+    | (key, value) :: rest -> if key == wanted then rest else (key, value) :: remove_assq wanted rest
 
   let rec split pairs =
     match pairs with [] -> ([], []) | (x, y) :: rest -> (match split rest with xs, ys -> (x :: xs, y :: ys))
@@ -276,7 +294,7 @@ module ListLabels = struct
   let for_all2 ~f xs ys = for_all2 f xs ys
   let exists2 ~f xs ys = exists2 f xs ys
   let mem wanted ~set = mem wanted set
-  let memq = mem
+  let memq wanted ~set = memq wanted set
   let find ~f xs = find f xs
   let find_opt ~f xs = find_opt f xs
   let find_index ~f xs = find_index f xs
@@ -290,12 +308,10 @@ module ListLabels = struct
   let partition ~f xs = partition f xs
   let partition_map ~f xs = partition_map f xs
   let mem_assoc wanted ~map = mem_assoc wanted map
-  let mem_assq = mem_assoc
+  let mem_assq wanted ~map = mem_assq wanted map
   let stable_sort ~cmp xs = stable_sort cmp xs
   let sort = stable_sort
   let fast_sort = stable_sort
   let sort_uniq ~cmp xs = sort_uniq cmp xs
   let merge ~cmp xs ys = merge cmp xs ys
 end
-
-module StdLabels = struct module List = ListLabels end

@@ -103,8 +103,8 @@ module Float = struct
   let is_nan (x : t) = x <> x
   let is_finite x = x -. x = 0.
   let is_integer x = x -. trunc x = 0.
-  let min x y = if is_nan x || x <= y then x else y
-  let max x y = if is_nan x || x >= y then x else y
+  let min x y = match x, y with 0., 0. -> -.(-.x -. y) | _ -> if is_nan x || x <= y then x else y
+  let max x y = match x, y with 0., 0. -> x +. y | _ -> if is_nan x || x >= y then x else y
   let equal (x : t) y = match compare x y with 0 -> true | _ -> false
   let compare (x : t) y = compare x y
 end

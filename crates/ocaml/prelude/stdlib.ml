@@ -114,6 +114,11 @@ let bool_of_string = function "true" -> true | "false" -> false | _ -> invalid_a
 
 (* What the rest of the prelude builds on, and a file does not see. *)
 open struct
+  (* Any exception of other code. *)
+  exception Other_exception
+
+  (* True or false, by the compiler and its version. In a run it is false. *)
+  external undecided : bool = "%recurra_undecided"
   external byte : int -> char = "%identity"
   external whole_part : float -> float = "caml_trunc_float"
   external is_int : string -> bool = "%recurra_is_int"

@@ -4,6 +4,9 @@ use recurra_ir::{Comparison, Literal, Prim};
 
 use crate::scope::Entity;
 
+/// The flat name of the prelude's `String.get`, which in OCaml is a primitive.
+pub(crate) const STRING_GET: &str = "String.get";
+
 /// A function that is expanded where it has all its arguments, and so costs no application there.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Builtin {
@@ -15,6 +18,10 @@ pub(crate) enum Builtin {
     Negate,
     Compare(Comparison),
     Order,
+    /// `==`, or else `!=`.
+    Identical(bool),
+    /// A truth value that depends on the compiler.
+    Undecided,
     And,
     Or,
     Not,
@@ -47,7 +54,7 @@ impl Builtin {
         use Builtin::*;
         match self {
             Prim(prim) => prim.signature().0.len(),
-            Natural(_) => 0,
+            Natural(_) | Undecided => 0,
             WithConstant(..)
             | Negate
             | Not
@@ -59,7 +66,7 @@ impl Builtin {
             | Fail(_)
             | Tick
             | Format { .. } => 1,
-            Divide(_) | Compare(_) | Order | And | Or | Pipe | At => 2,
+            Divide(_) | Compare(_) | Order | Identical(_) | And | Or | Pipe | At => 2,
             IfZero => 3,
         }
     }
@@ -84,8 +91,10 @@ pub(crate) fn external(primitive: &str, domain: &str, codomain: &str) -> Option<
         "%succint" => Builtin::WithConstant(Prim::IntAdd, 1),
         "%predint" => Builtin::WithConstant(Prim::IntSub, 1),
         "%negint" => Builtin::Negate,
-        "%equal" | "%eq" | "caml_string_equal" => Builtin::Compare(Comparison::Eq),
-        "%notequal" | "%noteq" => Builtin::Compare(Comparison::Ne),
+        "%eq" => Builtin::Identical(true),
+        "%noteq" => Builtin::Identical(false),
+        "%equal" | "caml_string_equal" => Builtin::Compare(Comparison::Eq),
+        "%notequal" => Builtin::Compare(Comparison::Ne),
         "%lessthan" => Builtin::Compare(Comparison::Lt),
         "%lessequal" => Builtin::Compare(Comparison::Le),
         "%greaterthan" => Builtin::Compare(Comparison::Gt),
@@ -98,7 +107,7 @@ pub(crate) fn external(primitive: &str, domain: &str, codomain: &str) -> Option<
         "%revapply" => Builtin::Pipe,
         "%apply" => Builtin::At,
         "%raise" | "%reraise" | "%raise_notrace" => Builtin::Raise,
-        "%string_safe_get" => return library("String.get"),
+        "%string_safe_get" => return library(STRING_GET),
         "caml_int_of_string" => return library("Stdlib.int_of_string"),
         "caml_float_of_string" => return library("Stdlib.float_of_string"),
         "%recurra_failwith" => Builtin::Fail("Failure"),
@@ -106,6 +115,7 @@ pub(crate) fn external(primitive: &str, domain: &str, codomain: &str) -> Option<
         "%recurra_sprintf" => Builtin::Format { pretty: false },
         "%recurra_format_sprintf" => Builtin::Format { pretty: true },
         "%recurra_tick" => Builtin::Tick,
+        "%recurra_undecided" => Builtin::Undecided,
         "%recurra_ifz" => Builtin::IfZero,
         "%recurra_nat_zero" => Builtin::Natural(0),
         "%recurra_nat_one" => Builtin::Natural(1),

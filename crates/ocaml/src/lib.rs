@@ -36,9 +36,9 @@ pub use source::{MAX_BRACKETS, MAX_SOURCE_BYTES};
 
 /// Reads an OCaml file into the typed IR.
 pub fn compile(text: &str) -> Result<Compiled, Vec<Diagnostic>> {
-    let (module, warnings) = link(lower_file(text).map_err(|error| vec![error])?);
-    let mut compiled = recurra_syntax::elaborate(&module)?;
-    add_warnings(&mut compiled, warnings);
+    let mut lowerer = lower_file(text).map_err(|error| vec![error])?;
+    let mut compiled = recurra_syntax::elaborate(&link(&mut lowerer))?;
+    add_doubts(&mut compiled, lowerer);
     Ok(compiled)
 }
 
@@ -47,9 +47,8 @@ pub fn compile_call(text: &str, call: &str) -> Result<Call, CallError> {
     let mut lowerer = lower_file(text).map_err(|error| CallError::File(vec![error]))?;
     let expression = Tree::parse(call).and_then(|tree| lowerer.call(tree.root()));
     let expression = expression.map_err(|error| CallError::Call(vec![error]))?;
-    let (module, warnings) = link(lowerer);
-    let mut call = recurra_syntax::elaborate_call(&module, &expression)?;
-    add_warnings(&mut call.compiled, warnings);
+    let mut call = recurra_syntax::elaborate_call(&link(&mut lowerer), &expression)?;
+    add_doubts(&mut call.compiled, lowerer);
     Ok(call)
 }
 
@@ -60,14 +59,15 @@ fn lower_file(text: &str) -> Result<Lowerer, Diagnostic> {
     Ok(lowerer)
 }
 
-/// The lowered items after the part of the prelude that they use, and the warnings.
-fn link(lowerer: Lowerer) -> (Module, Vec<Diagnostic>) {
+/// The lowered items after the part of the prelude that they use.
+fn link(lowerer: &mut Lowerer) -> Module {
     let mut items = PRELUDE.items_for(&lowerer.mentions);
-    items.extend(lowerer.items);
-    (Module { dialect: Dialect::Ocaml, items, ..Module::default() }, lowerer.warnings)
+    items.append(&mut lowerer.items);
+    Module { dialect: Dialect::Ocaml, items, ..Module::default() }
 }
 
-fn add_warnings(compiled: &mut Compiled, warnings: Vec<Diagnostic>) {
-    compiled.warnings.extend(warnings);
+fn add_doubts(compiled: &mut Compiled, lowerer: Lowerer) {
+    compiled.warnings.extend(lowerer.warnings);
     compiled.warnings.sort_by_key(|warning| warning.span);
+    compiled.assumptions = lowerer.assumptions;
 }

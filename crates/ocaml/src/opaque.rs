@@ -1,4 +1,4 @@
-//! Modules whose names are known and whose code is not analysed.
+//! The standard library's names whose code is not analysed.
 //!
 //! Knowing the names matters at an `open`: after `open List` and `open Array`, `length` is not the list's.
 
@@ -15,70 +15,93 @@ pub(crate) const OTHERS: &str = "";
 const MUTABLE: &str = "mutable structures are not supported";
 const INPUT_OUTPUT: &str = "input and output are not supported";
 
-/// Standard modules, why they cannot be used, and their usual values.
-const STANDARD: [(&str, &str, &str); 13] = [
-    (
-        "Array ArrayLabels Rarray",
-        "arrays are not supported",
-        "length get set make init make_matrix append concat sub copy fill blit to_list of_list iter iteri map mapi \
-         fold_left fold_left_map fold_right iter2 map2 for_all exists for_all2 exists2 mem memq find_opt find_index \
-         find_map find_mapi split combine sort stable_sort fast_sort to_seq of_seq",
-    ),
-    (
-        "Bytes BytesLabels",
-        MUTABLE,
-        "length get set create make init empty copy of_string to_string sub fill blit concat cat iter iteri map mapi \
-         fold_left fold_right for_all exists trim escaped index index_opt rindex contains compare equal to_seq of_seq",
-    ),
-    ("Buffer", MUTABLE, "create contents sub nth length clear truncate add_char add_string to_seq of_seq"),
-    (
-        "Hashtbl",
-        MUTABLE,
-        "create clear copy add find find_opt find_all mem remove replace iter fold length hash to_seq of_seq",
-    ),
-    (
-        "Queue",
-        MUTABLE,
-        "create add push take pop peek top clear copy is_empty length iter fold to_seq of_seq",
-    ),
-    ("Stack", MUTABLE, "create push pop drop top clear copy is_empty length iter fold to_seq of_seq"),
-    ("Atomic", MUTABLE, "make get set exchange incr decr"),
-    ("Lazy", "lazy values are not supported", "force map from_val from_fun"),
-    ("Random", "random numbers are not supported", "init self_init bits int float bool"),
-    ("Obj", "unsafe casts are not supported", "magic repr obj size"),
-    ("Scanf", INPUT_OUTPUT, "scanf sscanf bscanf"),
-    ("In_channel Out_channel", INPUT_OUTPUT, "length pos close"),
-    (
-        "Int32 Int64 Nativeint",
-        "fixed-width integers are not supported",
-        "zero one neg add sub mul div rem succ pred abs max_int min_int of_int to_int to_string compare equal min max",
-    ),
-];
+/// The names in each standard module.
+const NAMES: &str = include_str!("../prelude/names.txt");
 
-/// The usual values of what `Set.Make` and `Map.Make` make.
-const COLLECTION: &str = "empty is_empty mem add singleton remove union compare equal iter map fold for_all exists \
-    filter filter_map partition cardinal split find find_opt choose to_list of_list to_seq of_seq";
+/// The standard modules that the prelude has nothing of, and why they cannot be used.
+const STANDARD: [(&str, &str); 8] = [
+    ("Array ArrayLabels", "arrays are not supported"),
+    ("Bytes BytesLabels Buffer Hashtbl Queue Stack Atomic", MUTABLE),
+    ("Lazy", "lazy values are not supported"),
+    ("Random", "random numbers are not supported"),
+    ("Obj", "unsafe casts are not supported"),
+    ("Scanf In_channel Out_channel", INPUT_OUTPUT),
+    ("Int32 Int64 Nativeint", "fixed-width integers are not supported"),
+    ("Set.Make Map.Make", FUNCTORS),
+];
 
 /// The standard modules that Jane Street's libraries replace with their own.
 const REPLACED: &str = "List String Char Int Float Bool Option Result Either Unit Sys";
 
-/// Adds those modules to the prelude's `members`.
+/// Adds those modules to the prelude's `members`, and to its own modules the names that they lack.
 pub(crate) fn declare(members: &mut Members) {
-    for (modules, reason, values) in STANDARD {
-        for module in modules.split(' ') {
-            members.insert(Space::Module, module, module_of(unknown(Space::Value, values, reason)));
-        }
-    }
-    for (module, own) in [("Set", "inter diff subset elements"), ("Map", "update merge mapi bindings")] {
-        let made = unknown(Space::Value, &format!("{COLLECTION} {own}"), FUNCTORS);
-        let mut inside = Members::default();
-        inside.insert(Space::Module, "Make", module_of(made));
-        inside.insert(Space::Signature, "OrderedType", module_of(unknown(Space::Value, "compare", FUNCTORS)));
+    let lines: Vec<&str> = NAMES.lines().filter(|line| !line.starts_with('#')).collect();
+    let mut stdlib = Vec::new();
+    for entry in lines.chunk_by(|_, next| next.starts_with(' ')) {
+        let words: Vec<&str> = entry.iter().flat_map(|line| line.split_whitespace()).collect();
+        let [module, names @ ..] = &words[..] else { continue };
+        let reason =
+            STANDARD.iter().find(|(modules, _)| modules.split(' ').any(|it| it == *module)).map(|it| it.1);
+        let mut inside = match (members.get(Space::Module, module), reason) {
+            (Some(Entity::Module(own)), _) => Members::clone(own),
+            (_, Some(reason)) => unknown(Space::Value, OTHERS, reason),
+            _ => {
+                stdlib = names.to_vec();
+                continue;
+            }
+        };
+        complete(&mut inside, names, reason);
+        let module = module.strip_suffix(".Make").map_or(*module, |outer| {
+            let made = module_of(std::mem::take(&mut inside));
+            inside.insert(Space::Module, "Make", made);
+            inside.insert(
+                Space::Signature,
+                "OrderedType",
+                module_of(unknown(Space::Value, "compare", FUNCTORS)),
+            );
+            outer
+        });
         members.insert(Space::Module, module, module_of(inside));
     }
+    complete(members, &stdlib, None);
+    let alias = |name| members.get(Space::Module, name).cloned().unwrap_or(Entity::Missing);
+    let (arrays, mut labelled) = (alias("Array"), Members::default());
+    for (name, module) in [("List", "ListLabels"), ("Array", "ArrayLabels"), ("Bytes", "BytesLabels")] {
+        labelled.insert(Space::Module, name, alias(module));
+    }
+    members.insert(Space::Module, "StdLabels", module_of(labelled));
+    members.insert(Space::Module, "Rarray", arrays);
     for library in ["Base", "Core", "Core_kernel"] {
         let reason = format!("`{library}` replaces this module, and is not in the prelude");
         members.insert(Space::Module, library, module_of(unknown(Space::Module, REPLACED, &reason)));
+    }
+}
+
+/// Gives a module the `names` that it lacks, and marks the members that some version of OCaml does not have.
+fn complete(module: &mut Members, names: &[&str], reason: Option<&str>) {
+    let own = module
+        .entries()
+        .filter(|(space, name, _)| matches!(space, Space::Value | Space::Module) && *name != OTHERS);
+    let own: Vec<(Space, String, Entity)> =
+        own.map(|(space, name, it)| (space, name.to_owned(), it.clone())).collect();
+    own.into_iter().for_each(|(space, name, it)| module.insert(space, &name, Entity::Perhaps(Box::new(it))));
+    let mut is_sure = true;
+    for name in names {
+        let (space, name) = match name.strip_suffix('.') {
+            _ if *name == "sometimes" => {
+                is_sure = false;
+                continue;
+            }
+            _ if !name.starts_with(|first: char| first.is_ascii_uppercase()) => (Space::Value, *name),
+            Some(inner) => (Space::Module, inner),
+            None => (Space::Constructor, *name),
+        };
+        let entity = match (module.get(space, name), reason) {
+            (Some(own), _) => own.surely().clone(),
+            (None, Some(reason)) => Entity::Unknown(reason.to_owned()),
+            (None, None) => Entity::Missing,
+        };
+        module.insert(space, name, if is_sure { entity } else { Entity::Perhaps(Box::new(entity)) });
     }
 }
 

@@ -40,11 +40,6 @@ impl Prelude {
         self.lowered.successor(self.members.clone())
     }
 
-    /// Whether `flat` names one of the prelude's values.
-    pub fn defines(&self, flat: &str) -> bool {
-        self.item_of.contains_key(flat)
-    }
-
     /// The types and exceptions, and the definitions that these mentions reach.
     pub fn items_for(&self, mentions: &[Mention]) -> Vec<Item> {
         let mut kept: Vec<bool> =

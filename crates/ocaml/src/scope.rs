@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use recurra_syntax::surface::Expr;
 use rustc_hash::FxHashMap;
 
 use crate::builtin::Builtin;
@@ -39,6 +40,47 @@ pub(crate) enum Entity {
     Module(Arc<Members>),
     /// Something that cannot be used, and why.
     Unknown(String),
+    /// A name of the standard library that the prelude lacks.
+    Missing,
+    /// A member that may not be there, by the version of OCaml or by a signature that is not known. If it is not, an
+    /// `open` leaves the name as it was.
+    Perhaps(Box<Entity>),
+    /// The exception of a `let exception`.
+    LocalException(Box<LocalException>),
+    /// A file's own `Raml.tick` that does work, by its flat name.
+    Stub(String),
+}
+
+/// An exception that each run of its declaration makes anew.
+#[derive(Clone)]
+pub(crate) struct LocalException {
+    pub flat: String,
+    /// The variable that holds the run.
+    pub run: Expr,
+    /// Whether it is declared with an argument.
+    pub carries: bool,
+}
+
+impl Entity {
+    /// What it is, if it is there.
+    pub fn surely(&self) -> &Entity {
+        if let Entity::Perhaps(inner) = self { inner } else { self }
+    }
+
+    /// What a name means once this meaning has come after `older`.
+    pub fn over(&self, older: Option<&Entity>) -> Entity {
+        let (Entity::Perhaps(newer), Some(older)) = (self, older) else { return self.clone() };
+        let is_same = match (&**newer, older.surely()) {
+            (Entity::Flat(a), Entity::Flat(b)) => a == b,
+            (Entity::Builtin(a), Entity::Builtin(b)) => a == b,
+            (Entity::Module(a), Entity::Module(b)) => Arc::ptr_eq(a, b),
+            (Entity::Missing, Entity::Missing) => true,
+            _ => false,
+        };
+        let reason =
+            "an opened or included module may redefine this name, by its signature or the version of OCaml";
+        if is_same { older.clone() } else { Entity::Unknown(reason.into()) }
+    }
 }
 
 /// A table with an entry for each name in each space.
@@ -73,6 +115,10 @@ impl<T> Table<T> {
         self.0[space as usize].insert(name.to_owned(), entry);
     }
 
+    pub fn remove(&mut self, space: Space, name: &str) {
+        self.0[space as usize].remove(name);
+    }
+
     /// The entries, in no particular order.
     pub fn entries(&self) -> impl Iterator<Item = (Space, &str, &T)> {
         let spaces = Space::ALL.into_iter().zip(&self.0);
@@ -93,16 +139,24 @@ impl<T> Drop for Table<T> {
 }
 
 impl Scope {
-    pub fn get(&self, space: Space, name: &str) -> Option<&Entity> {
+    pub fn get(&self, space: Space, name: &str) -> Option<Entity> {
         let bound = self.bound.get(space, name).and_then(|meanings| meanings.last());
         let newer = self.opened.iter().rev().take_while(|(at, _)| bound.is_none_or(|(since, _)| at > since));
-        newer
-            .filter_map(|(_, members)| members.get(space, name))
-            .chain(bound.map(|(_, entity)| entity))
-            .next()
+        let mut meanings =
+            newer.filter_map(|(_, members)| members.get(space, name)).chain(bound.map(|(_, entity)| entity));
+        let mut meaning = meanings.next()?.clone();
+        while let Entity::Perhaps(_) = meaning
+            && let Some(older) = meanings.next()
+        {
+            meaning = meaning.over(Some(older));
+        }
+        Some(meaning)
     }
 
-    pub fn bind(&mut self, space: Space, name: &str, entity: Entity) {
+    pub fn bind(&mut self, space: Space, name: &str, mut entity: Entity) {
+        if let Entity::Perhaps(_) = entity {
+            entity = entity.over(self.get(space, name).as_ref());
+        }
         self.bound.0[space as usize].entry(name.to_owned()).or_default().push((self.log.len(), entity));
         self.log.push(Some((space, name.to_owned())));
     }

@@ -72,6 +72,18 @@ impl<'a> Node<'a> {
         found
     }
 
+    /// Whether this node or one at any depth below it passes the test.
+    pub fn any(self, test: impl Fn(Node<'a>) -> bool) -> bool {
+        let mut pending = vec![self];
+        std::iter::from_fn(|| pending.pop().inspect(|node| pending.extend(node.children()))).any(test)
+    }
+
+    /// Whether a preprocessor decides what this means, as it does for `[%%name]`, `let%name` and `match%name`.
+    pub fn is_extension(self) -> bool {
+        self.kind().ends_with("extension")
+            || self.child("attribute_id").is_some() && self.child("%").is_some()
+    }
+
     /// The first child of this kind, which may be a keyword such as `rec`.
     pub fn child(self, kind: &str) -> Option<Node<'a>> {
         self.tokens().into_iter().find(|child| child.kind() == kind)
@@ -91,7 +103,10 @@ impl<'a> Node<'a> {
 
     /// What is inside any parentheses or `begin ... end`.
     pub fn bare(mut self) -> Node<'a> {
-        while self.kind().starts_with("parenthesized_") && self.kind() != "parenthesized_operator" {
+        while self.kind().starts_with("parenthesized_")
+            && self.kind() != "parenthesized_operator"
+            && !self.is_extension()
+        {
             let Some(inside) = self.children().pop() else { break };
             self = inside;
         }

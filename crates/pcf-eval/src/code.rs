@@ -84,6 +84,11 @@ pub(crate) enum Op {
         right: Register,
         node: NodeId,
     },
+    /// Whether the components of a pair are one in memory.
+    Identical {
+        to: Register,
+        pair: Register,
+    },
     /// By value, a top-level definition that is not a function.
     Global {
         to: Register,

@@ -18,6 +18,8 @@ pub struct Compiled {
     pub program: Program,
     /// The warnings, in source order.
     pub warnings: Vec<Diagnostic>,
+    /// What the front end takes on trust, each as a sentence about the code after its place.
+    pub assumptions: Vec<(Span, String)>,
 }
 
 /// A file together with an expression to run.
@@ -145,7 +147,7 @@ fn file(
     let (program, mut ids) = program(inference, &roots)?;
     let mut warnings = inference.draft.warnings.clone();
     warnings.sort_by_key(|warning| warning.span);
-    Ok((Compiled { program, warnings }, ids.split_off(roots.len() - extra.len())))
+    Ok((Compiled { program, warnings, assumptions: Vec::new() }, ids.split_off(roots.len() - extra.len())))
 }
 
 fn program(

@@ -31,6 +31,6 @@ pub use elaborate::{
 pub use parse::{parse_expression, plain_spelling};
 pub use program::{
     Arm, Binder, BinderId, Binding, Body, Builder, Constructor, Datatype, DatatypeId, Definition,
-    DefinitionId, Group, Node, NodeId, Program, Strategy, Term, Type, TypeId,
+    DefinitionId, Group, Node, NodeId, Operation, Program, Strategy, Term, Type, TypeId,
 };
 pub use render::render;

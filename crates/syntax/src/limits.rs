@@ -29,6 +29,9 @@ pub const MAX_MATCH_TESTS: usize = 20_000;
 /// The most nodes and fields that copying polymorphic code and datatypes may add to a program.
 pub const MAX_COPIED_NODES: usize = 1_000_000;
 
+/// The deepest nesting of operands that OCaml's compilers compute in different orders. Each level doubles the code.
+pub(crate) const MAX_OPEN_ORDERS: usize = 6;
+
 /// The most errors reported for one file.
 pub const MAX_ERRORS: usize = 20;
 

@@ -32,6 +32,7 @@ pub enum Dialect {
     /// OCaml, with `int`, `char`, `float` and `string` too. A definition with a fault becomes unsupported,
     /// and a type that is not declared is abstract. Optional arguments use the first `None` and `Some`
     /// declared, and a failed match raises the first `Match_failure` declared, which takes no argument.
+    /// Arguments, operands, components and fields are computed in OCaml's order, as a rule from the right.
     Ocaml,
 }
 
@@ -57,6 +58,9 @@ pub enum ItemKind {
     Types { recursive: bool, declarations: Vec<TypeDeclaration> },
     /// `exception E of t`.
     Exception(Variant),
+    /// The exception of a `let exception`. Its argument tells the runs of that declaration apart, and if it `carries`
+    /// a value, is a pair of that and the value.
+    LocalException { variant: Variant, carries: bool },
     /// `param c, d`.
     Params(Vec<Name>),
     /// `assume name : ty = potential`.
@@ -151,6 +155,10 @@ pub enum ExprKind {
     Compare(Comparison, Expr, Expr),
     /// `compare a b`.
     Order(Expr, Expr),
+    /// `a == b`, which is one `compare` event unless it is `free`.
+    Identical { left: Expr, right: Expr, free: bool },
+    /// A truth value that depends on the compiler, and so may be either each time. In a run it is false.
+    Undecided,
     /// `a && b`.
     And(Expr, Expr),
     /// `a || b`.

@@ -4,9 +4,9 @@ use recurra_syntax::surface::{Expr, ExprKind, Label};
 
 use super::definition::BECAUSE;
 use super::expression::is_name;
-use super::order::Operand;
+use super::order::is_inert;
 use super::{Lowered, Lowerer, Mention, first, part, refuse};
-use crate::builtin::{self, Builtin};
+use crate::builtin::{self, Builtin, STRING_GET};
 use crate::opaque::OTHERS;
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
@@ -38,14 +38,14 @@ impl Lowerer {
         let qualifier = node.qualifier().filter(|_| node.kind() == "value_path");
         let name = &value_name(node);
         let written = if qualifier.is_some() { node.text() } else { name };
-        self.carried += usize::from(self.carriers.contains(written));
         let mut found = self.find(Space::Value, qualifier, name)?;
         if found.is_none() && qualifier.is_some() {
             found = self.find(Space::Value, qualifier, OTHERS)?;
         }
         match found {
             Some(Entity::Unknown(reason)) => refuse(node, format!("{reason} (`{written}`)")),
-            found => found.map_or_else(|| refuse(node, builtin::missing_value(written)), Ok),
+            None | Some(Entity::Missing) => refuse(node, builtin::missing_value(written)),
+            Some(entity) => Ok(entity),
         }
     }
 
@@ -64,9 +64,7 @@ impl Lowerer {
             Entity::Builtin(builtin) => {
                 let (patterns, variables): (Vec<_>, Vec<_>) =
                     (0..builtin.arity()).map(|_| self.temporary(span)).unzip();
-                let work = self.work;
-                let body = self.expand(builtin, variables.into_iter().map(Operand::inert).collect(), node)?;
-                self.work = work;
+                let body = self.expand(builtin, variables, node)?;
                 let parameters: Vec<_> = patterns.into_iter().map(|pattern| (Label::None, pattern)).collect();
                 Ok(if parameters.is_empty() {
                     body
@@ -74,29 +72,25 @@ impl Lowerer {
                     Expr::new(ExprKind::Fun(parameters, body), span)
                 })
             }
+            Entity::Stub(_) => self.value(Entity::Builtin(Builtin::Tick), node),
             _ => refuse(node, builtin::missing_value(node.text())),
         }
     }
 
-    /// An application or an operator with its operands, applied further to `more`.
-    pub(super) fn application<'a>(&mut self, node: Node<'a>, more: Vec<Argument<'a>>) -> Lowered<Expr> {
-        let (function, mut arguments) = split(node)?;
-        arguments.extend(more);
+    /// An application, or an operator with its operands.
+    pub(super) fn application(&mut self, node: Node) -> Lowered<Expr> {
+        let (function, arguments) = split(node)?;
         self.apply(function, arguments, node)
     }
 
-    /// The call that is to be run. Its outermost application keeps its shape, for the analysis to find.
+    /// The call that is to be run. The arguments of a function are built before it starts, but in `a |> f |> g b`,
+    /// where an operator is outermost, every stage is part of the call.
     pub(super) fn outer_call(&mut self, node: Node) -> Lowered<Expr> {
-        let node = node.bare();
-        if node.kind() == "application_expression" {
-            let (function, arguments) = split(node)?;
-            if is_name(function) && matches!(self.entity(function)?, Entity::Flat(_)) {
-                let arguments = arguments.into_iter().map(|it| Ok((it.label, self.expr(it.value)?)));
-                let arguments = arguments.collect::<Lowered<_>>()?;
-                return Ok(Expr::new(ExprKind::Apply(self.expr(function)?, arguments), node.span()));
-            }
-        }
-        self.expr(node)
+        let call = self.expr(node)?;
+        let calls = |(_, argument): &(Label, Expr)| matches!(*argument.kind, ExprKind::Apply(..));
+        let is_staged = node.bare().kind() == "infix_expression"
+            && matches!(&*call.kind, ExprKind::Apply(_, arguments) if arguments[1..].iter().any(calls));
+        Ok(if is_staged { self.sealed(call) } else { call })
     }
 
     pub(super) fn apply<'a>(
@@ -115,7 +109,7 @@ impl Lowerer {
                 self.apply_entity(entity, function, arguments, whole)
             }
             _ => {
-                let function = self.operand(|this| this.expr(function))?;
+                let function = self.expr(function)?;
                 self.call_with(function, arguments, whole)
             }
         }
@@ -131,22 +125,30 @@ impl Lowerer {
         let plain = arguments.iter().take_while(|argument| argument.label == Label::None).count();
         let builtin = match entity {
             Entity::Builtin(builtin) if builtin.arity() <= plain => builtin,
+            Entity::Stub(flat) if plain > 0 => {
+                let amount = self.expr(arguments[0].value)?;
+                let tick = self.expand(Builtin::Tick, vec![amount], whole)?;
+                let call = self.apply_entity(Entity::Flat(flat), name, arguments, whole)?;
+                return Ok(Expr::new(ExprKind::Sequence(tick, call), whole.span()));
+            }
+            Entity::Flat(ref flat) if flat == STRING_GET && plain == 2 => {
+                // `ocamlopt` 4.13 computes the string first, as it does a function that is no application.
+                let (get, index) = (self.value(entity, name)?, arguments.split_off(1));
+                let is_open = !is_inert(arguments[0].value) && !is_inert(index[0].value);
+                let get = self.call_with(get, arguments, whole)?;
+                let get = if is_open { self.sealed(get) } else { get };
+                return self.call_with(get, index, whole);
+            }
             _ => {
-                let function = Operand::inert(self.value(entity, name)?);
+                let function = self.value(entity, name)?;
                 return self.call_with(function, arguments, whole);
             }
         };
         if matches!(builtin, Builtin::Pipe | Builtin::At) {
-            // `x |> f a` is `f a x`, so that labels and builtins work as they do in a plain application.
             let function = arguments.remove(usize::from(builtin == Builtin::Pipe)).value;
-            return self.nested(whole, |this| {
-                let mut applied = match function.kind() {
-                    "application_expression" => this.application(function, arguments)?,
-                    _ => this.apply(function, arguments, whole)?,
-                };
-                applied.span = whole.span();
-                Ok(applied)
-            });
+            let mut applied = self.nested(whole, |this| this.pipe(function, arguments, whole))?;
+            applied.span = whole.span();
+            return Ok(applied);
         }
         if let Builtin::Format { pretty } = builtin
             && plain == arguments.len()
@@ -155,34 +157,40 @@ impl Lowerer {
             return self.sprintf(values[0], &values[1..], pretty, whole);
         }
         let more = arguments.split_off(builtin.arity());
-        let expanded = self.operand(|this| {
-            let operands = this.operands(&arguments.iter().map(|it| it.value).collect::<Vec<_>>())?;
-            this.expand(builtin, operands, whole)
-        })?;
-        if more.is_empty() { Ok(expanded.expr) } else { self.call_with(expanded, more, whole) }
+        let operands = self.exprs(&arguments.iter().map(|it| it.value).collect::<Vec<_>>())?;
+        let expanded = self.expand(builtin, operands, whole)?;
+        if more.is_empty() { Ok(expanded) } else { self.call_with(expanded, more, whole) }
     }
 
-    fn call_with(&mut self, function: Operand, arguments: Vec<Argument>, whole: Node) -> Lowered<Expr> {
-        let in_prelude = matches!(&*function.expr.kind, ExprKind::Var(flat) if self.is_in_prelude(flat));
-        let (mut labels, mut operands) = (Vec::new(), vec![function]);
-        for Argument { label, value } in arguments {
-            let carried = self.carried;
-            operands.push(self.operand(|this| this.expr(value))?);
-            labels.push(label);
-            // Each run of `let exception` makes a new exception, and the lowering makes one for all runs.
-            // The two differ only if a way to raise it reaches another run, which the prelude never starts.
-            if self.carried > carried && !in_prelude {
-                return refuse(value, "a local exception that is passed to other code is not supported");
-            }
+    /// `x |> f a` is `(f a) x`. It is read as `f a x`, so that labels and builtins work as they do in a plain
+    /// application, unless the two differ in what they compute and when.
+    fn pipe<'a>(&mut self, function: Node<'a>, more: Vec<Argument<'a>>, whole: Node<'a>) -> Lowered<Expr> {
+        if function.kind() != "application_expression" {
+            return self.apply(function, more, whole);
         }
-        self.work += 1;
-        self.right_to_left(operands, 2, whole.span(), |_, mut parts| {
-            Ok(ExprKind::Apply(parts.remove(0), labels.into_iter().zip(parts).collect()))
-        })
+        let (head, mut arguments) = split(function)?;
+        let are_inert = |arguments: &[Argument]| arguments.iter().all(|argument| is_inert(argument.value));
+        let is_labelled = arguments.iter().any(|argument| argument.label != Label::None);
+        if is_labelled && !(are_inert(&arguments) && (arguments.len() == 1 || are_inert(&more))) {
+            let function = self.expr(function)?;
+            return self.call_with(function, more, whole);
+        }
+        let is_partial = arguments.len() == 1 && more.len() == 1 && is_name(head.bare());
+        arguments.extend(more);
+        // Only where `&&` is written with both operands does it skip the second.
+        if is_partial
+            && let Entity::Builtin(builtin @ (Builtin::And | Builtin::Or)) = self.entity(head.bare())?
+        {
+            let mut operands = self.exprs(&[arguments[0].value, arguments[1].value])?;
+            let steps = self.strictly(&mut operands, 0);
+            return Ok(steps.then(self.expand(builtin, operands, whole)?));
+        }
+        self.apply(head, arguments, function)
     }
 
-    fn is_in_prelude(&self, flat: &str) -> bool {
-        !self.carriers.is_empty() && crate::prelude::PRELUDE.defines(flat)
+    fn call_with(&mut self, function: Expr, arguments: Vec<Argument>, whole: Node) -> Lowered<Expr> {
+        let arguments = arguments.into_iter().map(|it| Ok((it.label, self.expr(it.value)?)));
+        Ok(Expr::new(ExprKind::Apply(function, arguments.collect::<Lowered<_>>()?), whole.span()))
     }
 }
 

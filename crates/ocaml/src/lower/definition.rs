@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::function::is_recursive;
 use super::pattern::{Renaming, variables};
-use super::{Lowered, Lowerer, Refusal, part, refuse};
+use super::{Lowered, Lowerer, Refusal, part, refuse, stub, unsupported};
 use crate::builtin;
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
@@ -35,12 +35,17 @@ impl Lowerer {
         }
         let (mut bindings, mut uses) = (Vec::new(), Vec::new());
         for (node, names) in defined {
-            self.carriers.clear();
             let first_mention = self.mentions.len();
             let budget = self.budget(node);
-            let lowered = part(node, "pattern").and_then(|pattern| self.pattern(pattern, &renaming));
+            let written = if item.is_extension() { unsupported(item) } else { part(node, "pattern") };
+            let lowered = written.and_then(|pattern| self.pattern(pattern, &renaming));
             match lowered.and_then(|pattern| self.binding(node, pattern, true)) {
-                Ok(binding) => bindings.push(Binding { budget, ..binding }),
+                Ok(binding) => {
+                    if names == [stub::TICK] && stub::is_idle(&binding.value) {
+                        self.idle.insert(renaming[stub::TICK].clone());
+                    }
+                    bindings.push(Binding { budget, ..binding });
+                }
                 Err(refusal) => {
                     for flat in names.iter().map(|name| &renaming[name]) {
                         let binding = definition(flat, refusal.expression(), node.span());
@@ -98,7 +103,8 @@ impl Lowerer {
             children.iter().find(|child| child.kind() != "attribute_id").map_or("", |name| name.name());
         let primitive = item.child("string").map_or("", |string| string.text().trim_matches('"'));
         let side = |field| item.field("type").and_then(|ty| ty.field(field)).map_or("", Node::text);
-        let meaning = builtin::external(primitive, side("domain"), side("codomain"));
+        let meaning =
+            builtin::external(primitive, side("domain"), side("codomain")).filter(|_| !item.is_extension());
         let flat = self.flat_name(Space::Value, name);
         if !self.hidden {
             let value = match &meaning {
@@ -121,10 +127,35 @@ impl Lowerer {
     pub(super) fn class_definition(&mut self, item: Node) {
         for name in item.all("class_binding").into_iter().filter_map(|binding| binding.child("class_name")) {
             let refusal = Refusal { span: name.span(), reason: "objects are not supported".into() };
-            let flat = format!("{}{}#0", self.path, name.text());
-            let bindings = vec![definition(&flat, refusal.expression(), item.span())];
-            self.emit(ItemKind::Let { recursive: false, bindings });
+            self.report_only(name.text(), &refusal, item.span());
         }
+    }
+
+    /// Reports the values in a module that is not read, at any depth.
+    pub(super) fn skip_module(&mut self, module: Node, refusal: &Refusal) {
+        let mut pending = vec![(module, false)];
+        while let Some((node, is_inner)) = pending.pop() {
+            if node.kind() != "value_definition" {
+                let is_inner = is_inner || node.kind() == "module_binding";
+                pending.extend(node.children().into_iter().rev().map(|child| (child, is_inner)));
+                continue;
+            }
+            for binding in node.all("let_binding") {
+                for name in binding.field("pattern").into_iter().flat_map(variables).map(Node::name) {
+                    // A name with the whole of a very long path would take quadratic room.
+                    self.report_only(
+                        &format!("{}{name}", if is_inner { "(...)." } else { "" }),
+                        refusal,
+                        binding.span(),
+                    );
+                }
+            }
+        }
+    }
+
+    fn report_only(&mut self, name: &str, refusal: &Refusal, span: Span) {
+        let bindings = vec![definition(&format!("{}{name}#0", self.path), refusal.expression(), span)];
+        self.emit(ItemKind::Let { recursive: false, bindings });
     }
 
     fn export_values(&mut self, renaming: &Renaming) {

@@ -3,7 +3,7 @@
 use recurra_ir::{Literal, Prim, Span};
 use recurra_syntax::surface::{Expr, ExprKind, Label, Pattern, PatternKind};
 
-use super::order::Operand;
+use super::order::Steps;
 use super::{Lowered, Lowerer, case, naming, raise, refuse};
 use crate::builtin::{self, Builtin};
 use crate::scope::Space;
@@ -11,35 +11,23 @@ use crate::tree::Node;
 
 impl Lowerer {
     /// The builtin applied to as many operands as it takes.
-    pub(super) fn expand(
-        &mut self,
-        builtin: Builtin,
-        mut operands: Vec<Operand>,
-        node: Node,
-    ) -> Lowered<Expr> {
-        if matches!(builtin, Builtin::And | Builtin::Or) {
-            // These go from the left, and may skip the right.
-            operands.iter_mut().for_each(|operand| operand.works = false);
-        }
-        let eager = match (builtin, operands.last()) {
-            (Builtin::Divide(prim), Some(divisor)) if is_never_zero(&divisor.expr, prim) => {
+    pub(super) fn expand(&mut self, builtin: Builtin, mut operands: Vec<Expr>, node: Node) -> Lowered<Expr> {
+        let steps = match (builtin, operands.last()) {
+            (Builtin::Divide(prim), Some(divisor)) if is_never_zero(divisor, prim) => {
                 return self.expand(Builtin::Prim(prim), operands, node);
             }
-            (Builtin::Divide(_), _) => 0,
-            (Builtin::IfZero, _) => 1,
-            _ => operands.len(),
+            (Builtin::Divide(_), _) => self.strictly(&mut operands, 1),
+            (Builtin::IfZero, _) => self.strictly(&mut operands, 0),
+            _ => Steps::default(),
         };
-        self.right_to_left(operands, eager, node.span(), |this, operands| {
-            this.expansion(builtin, operands, node)
-        })
+        Ok(steps.then(Expr::new(self.expansion(builtin, operands, node)?, node.span())))
     }
 
     fn expansion(&mut self, builtin: Builtin, mut operands: Vec<Expr>, node: Node) -> Lowered<ExprKind> {
         let span = node.span();
         let literal = |literal| Expr::new(ExprKind::Literal(literal), span);
         let mut next = || operands.remove(0);
-        let raises = matches!(builtin, Builtin::Divide(_) | Builtin::Raise | Builtin::Fail(_));
-        self.work += usize::from(raises || matches!(builtin, Builtin::Tick | Builtin::IfZero));
+        let not = |test| ExprKind::If(test, literal(Literal::Bool(false)), literal(Literal::Bool(true)));
         Ok(match builtin {
             Builtin::Prim(prim) => ExprKind::Prim(prim, operands),
             Builtin::Divide(prim) => {
@@ -58,10 +46,15 @@ impl Lowerer {
             Builtin::Order => ExprKind::Order(next(), next()),
             Builtin::And => ExprKind::And(next(), next()),
             Builtin::Or => ExprKind::Or(next(), next()),
-            Builtin::Not => ExprKind::If(next(), literal(Literal::Bool(false)), literal(Literal::Bool(true))),
+            Builtin::Not => not(next()),
+            Builtin::Identical(holds) => {
+                let test = ExprKind::Identical { left: next(), right: next(), free: false };
+                if holds { test } else { not(Expr::new(test, span)) }
+            }
+            Builtin::Undecided => ExprKind::Undecided,
             Builtin::First => self.component(0, next(), span),
             Builtin::Second => self.component(1, next(), span),
-            Builtin::Identity => std::mem::take(&mut *next().kind),
+            Builtin::Identity => std::mem::take(&mut *self.sealed(next()).kind),
             Builtin::Ignore => ExprKind::Match(
                 next(),
                 vec![case(Pattern::new(PatternKind::Any, span), literal(Literal::Unit))],
@@ -108,8 +101,12 @@ fn is_never_zero(divisor: &Expr, division: Prim) -> bool {
 
 /// A tick's amount, rounded up. A negative one counts as 0, so that the total is never too low.
 fn ticks(amount: &Expr) -> Option<u64> {
-    let ExprKind::Literal(Literal::Float(bits)) = &*amount.kind else { return None };
-    let amount = f64::from_bits(u64::try_from(&bits.0).ok()?).ceil();
+    let amount = match &*amount.kind {
+        ExprKind::Literal(Literal::Float(bits)) => f64::from_bits(u64::try_from(&bits.0).ok()?).ceil(),
+        // A file's own stub may take integers.
+        ExprKind::Literal(Literal::Int(count)) => return Some(u64::try_from(&count.0).unwrap_or(0)),
+        _ => return None,
+    };
     (amount < u64::MAX as f64).then_some(amount as u64)
 }
 

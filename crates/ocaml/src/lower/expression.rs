@@ -1,14 +1,14 @@
 //! Expressions, by their kind of node.
 
-use recurra_ir::Literal;
+use recurra_ir::{Literal, Span};
 use recurra_syntax::limits::MAX_LIST_LENGTH;
 use recurra_syntax::surface::{Expr, ExprKind};
 
 use super::apply::Argument;
 use super::constant::{constant, number};
 use super::pattern::record_qualifier;
-use super::{Lowered, Lowerer, first, part, raise, refuse, unsupported};
-use crate::scope::{Entity, Space};
+use super::{Lowered, Lowerer, first, part, raise, refuse, standard, unsupported};
+use crate::scope::{Entity, LocalException, Space};
 use crate::tree::Node;
 
 impl Lowerer {
@@ -16,8 +16,9 @@ impl Lowerer {
         let node = node.bare();
         // Each arm is a call, so that a level of nesting takes little stack.
         self.nested(node, |this| match node.kind() {
+            _ if node.is_extension() => unsupported(node),
             "application_expression" | "infix_expression" | "prefix_expression" | "hash_expression" => {
-                this.application(node, Vec::new())
+                this.application(node)
             }
             "let_expression" => this.scoped(|this| this.let_expression(node)),
             "local_open_expression" => this.scoped(|this| this.local_open(node)),
@@ -36,6 +37,10 @@ impl Lowerer {
         })
     }
 
+    pub(super) fn exprs(&mut self, nodes: &[Node]) -> Lowered<Vec<Expr>> {
+        nodes.iter().map(|node| self.expr(*node)).collect()
+    }
+
     /// Adds the type that `holder` writes after the expression, if any.
     pub(super) fn annotate(&mut self, expr: Expr, holder: Node) -> Lowered<Expr> {
         let Some(ty) = holder.field("type") else { return Ok(expr) };
@@ -46,8 +51,14 @@ impl Lowerer {
     /// A constructor and its argument, which together are `whole`.
     pub(super) fn construct(&mut self, path: Node, argument: Option<Node>, whole: Node) -> Lowered<Expr> {
         let (argument, span) = (argument.map(Node::bare), whole.span());
+        if let Some(LocalException { flat, run, .. }) = self.local_exception(path) {
+            let fields = match argument {
+                Some(argument) => Expr::new(ExprKind::Tuple(vec![run, self.expr(argument)?]), span),
+                None => run,
+            };
+            return Ok(Expr::new(ExprKind::Construct(standard(&flat, path.span()), Some(fields)), span));
+        }
         let name = self.member(Space::Constructor, path.qualifier(), path)?;
-        self.carried += usize::from(self.carriers.contains(path.name()));
         match argument {
             Some(tuple) if tuple.kind() == "tuple_expression" => {
                 self.compound(&tuple.children(), span, |fields| match fields.len() {
@@ -77,16 +88,10 @@ impl Lowerer {
                 ExprKind::If(condition, branch("then_clause")?, branch("else_clause")?)
             }
             "match_expression" if node.child("match_operator").is_none() => self.match_expression(node)?,
-            "function_expression" => {
-                let work = self.work;
-                let cases = self.cases(node)?;
-                self.work = work;
-                ExprKind::Function(cases)
-            }
+            "function_expression" => ExprKind::Function(self.cases(node)?),
             "try_expression" => ExprKind::Try(self.expr(part(node, "expression")?)?, self.cases(node)?),
             "assert_expression" => {
                 let condition = part(node, "expression")?.bare();
-                self.work += 1;
                 match condition.text() {
                     "false" => std::mem::take(&mut *assert_failure(node).kind),
                     _ => ExprKind::If(self.expr(condition)?, unit(), assert_failure(node)),
@@ -98,6 +103,15 @@ impl Lowerer {
             }
             _ => return unsupported(node),
         })
+    }
+
+    fn compound(
+        &mut self,
+        parts: &[Node],
+        span: Span,
+        build: impl FnOnce(Vec<Expr>) -> ExprKind,
+    ) -> Lowered<Expr> {
+        Ok(Expr::new(build(self.exprs(parts)?), span))
     }
 
     fn list(&mut self, node: Node) -> Lowered<Expr> {
@@ -126,27 +140,19 @@ impl Lowerer {
 
     fn record(&mut self, node: Node) -> Lowered<Expr> {
         let qualifier = record_qualifier(node);
-        let (mut names, mut operands) = (Vec::new(), Vec::new());
+        let mut fields = Vec::new();
         for field in node.all("field_expression") {
             let path = first(field)?;
-            names.push(self.member(Space::Field, qualifier, path)?);
-            operands.push(self.operand(|this| {
-                let value = this.expr(field.field("body").unwrap_or(path))?;
-                this.annotate(value, field)
-            })?);
+            let name = self.member(Space::Field, qualifier, path)?;
+            let value = self.expr(field.field("body").unwrap_or(path))?;
+            fields.push((name, self.annotate(value, field)?));
         }
-        // The record that is copied is computed first.
-        operands.extend(self.operands(node.field("record").as_slice())?);
-        let eager = names.len();
-        self.right_to_left(operands, eager, node.span(), |_, mut values| {
-            let base = values.split_off(eager).pop();
-            Ok(ExprKind::Record { base, fields: names.into_iter().zip(values).collect() })
-        })
+        let base = node.field("record").map(|base| self.expr(base)).transpose()?;
+        Ok(Expr::new(ExprKind::Record { base, fields }, node.span()))
     }
 
     fn sequence(&mut self, node: Node) -> Lowered<Expr> {
-        let steps = node.children().into_iter().filter(|step| step.kind() != "attribute_id");
-        let steps = steps.map(|step| self.expr(step)).collect::<Lowered<Vec<_>>>()?;
+        let steps = self.exprs(&node.children())?;
         let whole = steps.into_iter().rev().reduce(|rest, step| {
             let span = step.span.cover(rest.span);
             Expr::new(ExprKind::Sequence(step, rest), span)
@@ -159,8 +165,8 @@ impl Lowerer {
         if node.child("indexing_operator_path").is_some() {
             return unsupported(node);
         }
-        let get = match self.scope.get(Space::Module, "String") {
-            Some(Entity::Module(members)) => members.get(Space::Value, "get").cloned(),
+        let get = match self.find(Space::Module, None, "String")? {
+            Some(Entity::Module(members)) => members.get(Space::Value, "get").map(Entity::surely).cloned(),
             _ => None,
         };
         let Some(get) = get else { return unsupported(node) };

@@ -1,11 +1,15 @@
-//! What binds variables: functions, `let` and cases.
+//! What binds variables: `let` and cases.
 
 use recurra_syntax::surface::{Binding, Case, Expr, ExprKind, Label, Pattern, PatternKind};
 
-use super::pattern::{Renaming, any_of, variables};
-use super::{Lowered, Lowerer, case, first, naming, part, raise, standard, unsupported};
+use super::order::Steps;
+use super::pattern::{Renaming, any_of};
+use super::{Lowered, Lowerer, case, first, part, raise, refuse, standard, unsupported};
+use crate::opaque::FUNCTORS;
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
+
+type LowerPattern = fn(&mut Lowerer, Node) -> Lowered<Pattern>;
 
 impl Lowerer {
     /// `pattern parameters : type = body`, given the lowered pattern.
@@ -26,81 +30,12 @@ impl Lowerer {
         Ok(Binding { pattern, value, span: node.span(), budget: None })
     }
 
-    /// The parameters, result type and body of a `fun` or a binding.
-    pub(super) fn function(&mut self, node: Node) -> Lowered<Expr> {
-        let mut parameters = node.children();
-        parameters.retain(|child| matches!(child.kind(), "parameter" | "abstract_type"));
-        self.scoped(|this| this.abstraction(node, &parameters))
-    }
-
-    fn abstraction(&mut self, node: Node, mut rest: &[Node]) -> Lowered<Expr> {
-        let (work, span) = (self.work, node.span());
-        let (mut parameters, mut defaults) = (Vec::new(), Vec::new());
-        while let [parameter, later @ ..] = rest {
-            if parameter.kind() == "abstract_type" {
-                self.bind_abstract_types(*parameter);
-            } else if !defaults.is_empty() && self.shadows(part(*parameter, "pattern")?) {
-                // Defaults are computed after all the parameters, but must not see this one.
-                break;
-            } else {
-                parameters.push(self.parameter(*parameter, &mut defaults)?);
-            }
-            rest = later;
-        }
-        let mut body = if rest.is_empty() {
-            let body = self.expr(part(node, "body")?)?;
-            self.annotate(body, node)?
-        } else {
-            self.nested(node, |this| this.abstraction(node, rest))?
-        };
-        if parameters.is_empty() {
-            return Ok(body);
-        }
-        for (pattern, value) in defaults.into_iter().rev() {
-            body = naming(pattern, value, body);
-        }
-        self.work = work;
-        Ok(Expr::new(ExprKind::Fun(parameters, body), span))
-    }
-
-    fn shadows(&self, pattern: Node) -> bool {
-        variables(pattern).into_iter().map(Node::name).any(|name| match self.scope.get(Space::Value, name) {
-            Some(Entity::Flat(flat)) => flat == name,
-            other => matches!(other, Some(Entity::Local)),
-        })
-    }
-
-    /// `?(x = d)` takes an option, and adds `x` and `match option with Some v -> v | None -> d` to `defaults`.
-    fn parameter(&mut self, node: Node, defaults: &mut Vec<(Pattern, Expr)>) -> Lowered<(Label, Pattern)> {
-        let (written, span) = (part(node, "pattern")?, node.span());
-        let name = || node.child("label_name").unwrap_or(written).text().to_owned();
-        let label = match node.text().as_bytes().first() {
-            Some(b'~') => Label::Named(name()),
-            Some(b'?') => Label::Optional(name()),
-            _ => Label::None,
-        };
-        let default = node.field("default").map(|default| self.expr(default)).transpose()?;
-        let pattern = self.bind_pattern(written)?;
-        let pattern = self.annotate_pattern(pattern, node)?;
-        let Some(default) = default else { return Ok((label, pattern)) };
-
-        let option = format!("?{}", name());
-        let (given, value) = self.temporary(span);
-        let constructor =
-            |name, inside| Pattern::new(PatternKind::Construct(standard(name, span), inside), span);
-        let cases =
-            vec![case(constructor("Some", Some(given)), value), case(constructor("None", None), default)];
-        let choice = ExprKind::Match(Expr::new(ExprKind::Var(option.clone()), span), cases);
-        defaults.push((pattern, Expr::new(choice, span)));
-        Ok((label, Pattern::new(PatternKind::Var(option), span)))
-    }
-
     /// `let ... in body`, for whatever is declared.
     pub(super) fn let_expression(&mut self, node: Node) -> Lowered<Expr> {
         let body = part(node, "body")?;
-        let declared =
-            node.children().into_iter().find(|child| child.kind() != "attribute_id").unwrap_or(node);
+        let declared = first(node)?;
         match declared.kind() {
+            _ if declared.is_extension() => return unsupported(declared),
             "value_definition" if declared.child("let_operator").is_some() => {
                 return self.let_operator(declared, body);
             }
@@ -111,17 +46,15 @@ impl Lowerer {
             }
             "module_definition" => {
                 for binding in declared.all("module_binding") {
+                    if binding.child("module_parameter").is_some() {
+                        return refuse(binding, FUNCTORS);
+                    }
                     let members = self.local_module(part(binding, "body")?)?;
+                    let members = self.constrain(members, binding);
                     self.scope.bind(Space::Module, first(binding)?.text(), Entity::Module(members));
                 }
             }
-            "exception_definition" => {
-                for declaration in declared.all("constructor_declaration") {
-                    let (name, entity) = self.exception(declaration)?;
-                    self.carriers.insert(name.to_owned());
-                    self.scope.bind(Space::Constructor, name, entity);
-                }
-            }
+            "exception_definition" => return self.let_exception(first(declared)?, body),
             _ => return unsupported(declared),
         }
         self.expr(body)
@@ -134,25 +67,27 @@ impl Lowerer {
         if recursive {
             patterns.iter().for_each(|pattern| self.bind_variables(*pattern));
         }
+        let is_match = self.is_match(definition)?;
         let mut bindings = Vec::new();
-        let carried = self.carried;
         for (node, pattern) in nodes.iter().zip(&patterns) {
             let pattern = self.pattern(*pattern, &Renaming::default())?;
-            bindings.push(self.binding(*node, pattern, false)?);
-        }
-        if self.carried > carried {
-            let names = patterns.iter().flat_map(|pattern| variables(*pattern));
-            self.carriers.extend(names.map(|name| name.name().to_owned()));
+            if !is_match {
+                bindings.push(self.binding(*node, pattern, false)?);
+                continue;
+            }
+            let mut steps = Steps::default();
+            let value = self.subject(part(*node, "body")?, &mut steps)?;
+            let value = self.annotate(steps.then(value), *node)?;
+            bindings.push(Binding { pattern, value, span: node.span(), budget: None });
         }
         if !recursive {
             patterns.iter().for_each(|pattern| self.bind_variables(*pattern));
         }
-        self.work += 1;
         let span = definition.span().cover(body.span());
         Ok(Expr::new(ExprKind::Let { recursive, bindings, body: self.expr(body)? }, span))
     }
 
-    /// `let* p = a and* q = b in body` is `( let* ) (( and* ) a b) (fun (p, q) -> body)`.
+    /// `let* p = a and* q = b in body` is `( let* ) (( and* ) a b) (fun (p, q) -> body)`, but `a` is computed first.
     fn let_operator(&mut self, definition: Node, body: Node) -> Lowered<Expr> {
         let span = definition.span().cover(body.span());
         let apply = |operator, a, b| {
@@ -172,10 +107,11 @@ impl Lowerer {
         let mut pattern = self.bind_pattern(written)?;
         for (and, written, next) in steps {
             pattern = Pattern::new(PatternKind::Tuple(vec![pattern, self.bind_pattern(written)?]), span);
-            value = apply(and, value, next);
+            let mut steps = Steps::default();
+            let left = self.step(value, &mut steps);
+            value = steps.then(apply(and, left, next));
         }
         let rest = Expr::new(ExprKind::Fun(vec![(Label::None, pattern)], self.expr(body)?), span);
-        self.work += 1;
         Ok(apply(bind, value, rest))
     }
 
@@ -184,21 +120,34 @@ impl Lowerer {
         self.cases_with(node, |this, pattern| this.pattern(pattern, &Renaming::default()))
     }
 
-    fn cases_with(
-        &mut self,
-        node: Node,
-        lower: fn(&mut Self, Node) -> Lowered<Pattern>,
-    ) -> Lowered<Vec<Case>> {
-        let lower_case = |this: &mut Self, node: Node| {
-            let (written, body) = (part(node, "pattern")?, part(node, "body")?);
-            let pattern = lower(this, written)?;
-            this.bind_variables(written);
-            let guard = node.child("guard").map(|guard| this.expr(part(guard, "expression")?)).transpose()?;
-            let refuted = body.kind() == "refutation_case";
-            let body = if refuted { raise("Match_failure", None, body.span()) } else { this.expr(body)? };
-            Ok(this.loosen(Case { pattern, guard, body }))
-        };
-        node.all("match_case").into_iter().map(|node| self.scoped(|this| lower_case(this, node))).collect()
+    fn cases_with(&mut self, node: Node, lower: LowerPattern) -> Lowered<Vec<Case>> {
+        let mut cases = Vec::new();
+        for node in node.all("match_case") {
+            // A local exception adds to the guard, so each alternative that has one is a case of its own.
+            let written = part(node, "pattern")?;
+            let is_local = |it: Node| it.kind() == "constructor_path" && self.local_exception(it).is_some();
+            let apart = node.child("guard").is_none()
+                && written.bare().kind() == "or_pattern"
+                && written.any(is_local);
+            for pattern in if apart { alternatives(written) } else { vec![written] } {
+                cases.push(self.scoped(|this| this.case(node, pattern, lower))?);
+            }
+        }
+        Ok(cases)
+    }
+
+    fn case(&mut self, node: Node, written: Node, lower: LowerPattern) -> Lowered<Case> {
+        self.run_tests = Some(Vec::new());
+        let pattern = lower(self, written);
+        let (mut tests, pattern) = (self.run_tests.take().unwrap_or_default(), pattern?);
+        self.bind_variables(written);
+        tests.extend(node.child("guard").map(|guard| self.expr(part(guard, "expression")?)).transpose()?);
+        let guard =
+            tests.into_iter().reduce(|left, right| Expr::new(ExprKind::And(left, right), written.span()));
+        let body = part(node, "body")?;
+        let refuted = body.kind() == "refutation_case";
+        let body = if refuted { raise("Match_failure", None, body.span()) } else { self.expr(body)? };
+        Ok(self.loosen(Case { pattern, guard, body }))
     }
 
     /// With `exception` cases, `match e with ...` matches `try Ok e with x -> Error x`, so that the handlers
@@ -208,16 +157,11 @@ impl Lowerer {
         let (subject, patterns) = (part(node, "expression")?.bare(), node.all("match_case"));
         let mut patterns =
             patterns.into_iter().filter_map(|case| case.field("pattern")).flat_map(alternatives);
-        self.work += 1;
         if !patterns.any(|pattern| pattern.kind() == "exception_pattern") {
-            // Here alone, OCaml computes a tuple's components from the left.
-            let subject = if subject.kind() == "tuple_expression" {
-                let parts = subject.children().into_iter().map(|part| self.expr(part));
-                Expr::new(ExprKind::Tuple(parts.collect::<Lowered<_>>()?), subject.span())
-            } else {
-                self.expr(subject)?
-            };
-            return Ok(ExprKind::Match(subject, self.cases(node)?));
+            let mut steps = Steps::default();
+            let subject = self.subject(subject, &mut steps)?;
+            let mut whole = steps.then(Expr::new(ExprKind::Match(subject, self.cases(node)?), span));
+            return Ok(std::mem::take(&mut *whole.kind));
         }
         let wrap = |name, value| Expr::new(ExprKind::Construct(standard(name, span), Some(value)), span);
         let (caught, exception) = self.temporary(span);
@@ -229,8 +173,11 @@ impl Lowerer {
     }
 
     fn outcome_pattern(&mut self, node: Node) -> Lowered<Pattern> {
-        let mut lowered = Vec::new();
-        for node in alternatives(node) {
+        let (mut lowered, alternatives) = (Vec::new(), alternatives(node));
+        if alternatives.len() > 1 {
+            self.run_tests = None;
+        }
+        for node in alternatives {
             let raised = node.kind() == "exception_pattern";
             let pattern =
                 self.pattern(if raised { part(node, "pattern")? } else { node }, &Renaming::default())?;

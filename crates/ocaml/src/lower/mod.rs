@@ -1,18 +1,22 @@
-//! Lowers the concrete tree to the surface syntax: resolves names, expands builtins and fixes the order of
-//! evaluation. Types, labels and match compilation are left to `recurra_syntax`.
+//! Lowers the concrete tree to the surface syntax: resolves names and expands builtins. Types, labels, match
+//! compilation and the usual order of evaluation are left to `recurra_syntax`.
 
 mod alias;
 mod apply;
 mod budget;
 mod constant;
 mod definition;
+mod exception;
 mod expand;
 mod expression;
 mod format;
 mod function;
 mod module;
 mod order;
+mod parameter;
 mod pattern;
+mod signature;
+mod stub;
 mod types;
 
 use std::sync::Arc;
@@ -34,6 +38,8 @@ pub(crate) struct Lowerer {
     pub items: Vec<Item>,
     pub mentions: Vec<Mention>,
     pub warnings: Vec<Diagnostic>,
+    /// What is taken on trust from each place on.
+    pub assumptions: Vec<(Span, String)>,
     /// How many declarations have asked for each flat name.
     taken: Table<usize>,
     /// The constructors that leave a variable of their type open, and whether each has an argument.
@@ -51,12 +57,10 @@ pub(crate) struct Lowerer {
     mutable_fields: FxHashSet<String>,
     /// Where the `cost` attributes that became budgets start.
     budgets: FxHashSet<u32>,
-    /// The local exceptions, and the local variables whose values may raise one.
-    carriers: FxHashSet<String>,
-    /// Counts the mentions of carriers, so that comparing two readings tells whether code has one.
-    carried: usize,
-    /// Counts likewise the expressions that may raise, loop or tick.
-    work: usize,
+    /// The values named `tick` that do nothing.
+    idle: FxHashSet<String>,
+    /// What the guard of the case being lowered must ask of the local exceptions in its pattern.
+    run_tests: Option<Vec<Expr>>,
     temporaries: usize,
     depth: usize,
 }
@@ -139,17 +143,21 @@ impl Lowerer {
     }
 
     /// Makes `name` a member of the present module.
-    fn export(&mut self, space: Space, name: &str, entity: Entity) {
-        self.exports.insert(space, name, entity.clone());
+    fn export(&mut self, space: Space, name: &str, mut entity: Entity) {
+        if space == Space::Value && name == stub::TICK && self.path.rsplit('.').nth(1) == Some(stub::MODULE) {
+            entity = self.as_tick(entity);
+        }
+        self.exports.insert(space, name, entity.over(self.exports.get(space, name)));
         self.scope.bind(space, name, entity);
     }
 
-    /// What `name` means in the module `qualifier`, or here.
+    /// What `name` means in the module `qualifier`, or here. The program compiles, so what it names is there.
     fn find(&mut self, space: Space, qualifier: Option<Node>, name: &str) -> Lowered<Option<Entity>> {
-        Ok(match qualifier {
+        let found = match qualifier {
             Some(path) => self.module_at(path)?.get(space, name).cloned(),
-            None => self.scope.get(space, name).cloned(),
-        })
+            None => self.scope.get(space, name),
+        };
+        Ok(found.map(|entity| if let Entity::Perhaps(inner) = entity { *inner } else { entity }))
     }
 
     fn module_at(&mut self, path: Node) -> Lowered<Arc<Members>> {
@@ -166,6 +174,7 @@ impl Lowerer {
         let text = match self.find(space, qualifier, path.name())? {
             Some(Entity::Flat(flat)) => flat,
             Some(Entity::Unknown(reason)) => return refuse(path, reason),
+            Some(Entity::Missing) => return refuse(path, builtin::missing_value(path.text())),
             _ if path.qualifier().is_some() => return refuse(path, builtin::missing_value(path.text())),
             _ => path.name().to_owned(),
         };
@@ -182,8 +191,13 @@ impl Lowerer {
 
     /// A variable that no source text can name, as a pattern and as an expression.
     fn temporary(&mut self, span: Span) -> (Pattern, Expr) {
+        self.fresh_variable("value", span)
+    }
+
+    /// The same, shown as `stem`. The zero keeps it apart from the flat name of a second `stem`.
+    fn fresh_variable(&mut self, stem: &str, span: Span) -> (Pattern, Expr) {
         self.temporaries += 1;
-        let name = format!("value#{}", self.temporaries);
+        let name = format!("{stem}#0{}", self.temporaries);
         (Pattern::new(PatternKind::Var(name.clone()), span), Expr::new(ExprKind::Var(name), span))
     }
 }
@@ -195,6 +209,7 @@ fn refuse<T>(node: Node, reason: impl Into<String>) -> Lowered<T> {
 /// Refuses a kind of syntax that has no lowering.
 fn unsupported<T>(node: Node) -> Lowered<T> {
     let feature = match node.kind() {
+        _ if node.is_extension() => "extension nodes",
         "while_expression" | "for_expression" => "loops",
         "array_expression" | "array_get_expression" | "array_pattern" | "bigarray_get_expression" => "arrays",
         "set_expression" => "assignments",
@@ -203,7 +218,6 @@ fn unsupported<T>(node: Node) -> Lowered<T> {
         "tag" | "tag_pattern" | "polymorphic_variant_pattern" => "polymorphic variants",
         "package_expression" | "package_pattern" | "packed_module" => "first-class modules",
         "functor" | "module_application" => "functors",
-        "extension" | "quoted_extension" => "extension nodes",
         "effect_pattern" => "effect handlers",
         other => return refuse(node, format!("this {} is not supported", other.replace('_', " "))),
     };

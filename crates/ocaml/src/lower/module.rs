@@ -1,16 +1,16 @@
-//! Structures, signatures, `open` and `include`. They leave no trace but the flat names.
+//! Structures, `open` and `include`. They leave no trace but the flat names.
 
 use std::sync::Arc;
 
-use recurra_ir::{Diagnostic, deep};
+use recurra_ir::{Diagnostic, Span};
 
-use super::{Lowered, Lowerer, Refusal, first, part, refuse, unsupported};
-use crate::opaque::{FUNCTORS, behind_functor};
+use super::{Lowered, Lowerer, Refusal, first, part, refuse, stub, unsupported};
+use crate::opaque::{FUNCTORS, OTHERS, behind_functor};
 use crate::scope::{Entity, Members, Space};
 use crate::tree::Node;
 
 /// How deeply modules may nest. Each level lengthens the name of every definition inside it.
-const MAX_MODULE_DEPTH: usize = 200;
+pub(super) const MAX_MODULE_DEPTH: usize = 200;
 
 impl Lowerer {
     pub(super) fn structure(&mut self, node: Node) {
@@ -48,24 +48,59 @@ impl Lowerer {
                 let entity = members.map_or(Entity::Unknown(String::new()), Entity::Module);
                 self.export(Space::Signature, item.child("module_type_name").map_or("", Node::text), entity);
             }
-            "open_module" | "include_module" => {
-                let module = part(item, "module")?;
-                match self.module_expr(module) {
-                    Ok(members) if item.kind() == "open_module" => self.scope.open(members),
-                    Ok(members) => {
-                        members.entries().for_each(|(space, name, it)| self.export(space, name, it.clone()));
-                    }
-                    Err(Refusal { span, reason }) => {
-                        let message =
-                            format!("{reason}, so it is taken to redefine no name that is in scope");
-                        self.warnings.push(Diagnostic::warning("unknown module", span, message));
-                    }
-                }
+            "open_module" | "include_module" => self.open_or_include(item)?,
+            "item_extension" | "quoted_item_extension" => {
+                self.trust(item, item.span(), "the extension is not expanded");
             }
-            // Top-level expressions, directives and attributes define nothing.
+            "toplevel_directive" if item.children().first().is_some_and(|it| it.text().contains("use")) => {
+                self.trust(item, item.span(), "that file is not read");
+            }
+            // Top-level expressions, other directives and attributes define nothing.
             _ => {}
         }
         Ok(())
+    }
+
+    fn open_or_include(&mut self, item: Node) -> Lowered<()> {
+        let module = part(item, "module")?;
+        let members = if item.is_extension() {
+            self.skipped(module, unsupported(item))
+        } else {
+            self.module_expr(module)
+        };
+        match members {
+            Ok(members) => {
+                // Of Jane Street's libraries, only the modules that they replace are known.
+                if members.get(Space::Module, OTHERS).is_some() {
+                    self.assume_harmless(item);
+                }
+                if item.kind() == "open_module" {
+                    self.scope.open(members);
+                } else {
+                    members.entries().for_each(|(space, name, it)| self.export(space, name, it.clone()));
+                }
+            }
+            Err(Refusal { span, reason }) => self.trust(item, span, &reason),
+        }
+        Ok(())
+    }
+
+    /// Warns of something unknown that brings names into scope.
+    fn trust(&mut self, item: Node, span: Span, reason: &str) {
+        let message = format!("{reason}, so it is taken to redefine no name that is in scope");
+        self.warnings.push(Diagnostic::warning("unknown module", span, message));
+        self.assume_harmless(item);
+    }
+
+    fn assume_harmless(&mut self, item: Node) {
+        let start: Vec<&str> = item.text().split_whitespace().take(2).collect();
+        let sentence = format!("`{}` redefines no name that was in scope before it.", start.join(" "));
+        self.assumptions.push((item.span(), sentence));
+    }
+
+    /// Reports the values of a module that is refused.
+    fn skipped(&mut self, module: Node, refused: Lowered<Arc<Members>>) -> Lowered<Arc<Members>> {
+        refused.inspect_err(|refusal| self.skip_module(module, refusal))
     }
 
     fn module_definition(&mut self, item: Node) -> Lowered<()> {
@@ -81,7 +116,13 @@ impl Lowerer {
             let name = first(binding)?.text();
             let outer = self.path.len();
             self.path += &format!("{name}.");
-            let members = self.module_body(binding);
+            let mut members = match binding.field("body").filter(|_| item.is_extension()) {
+                Some(body) => self.skipped(body, unsupported(item)),
+                None => self.module_body(binding),
+            };
+            if name == stub::MODULE {
+                members = members.map(|members| self.with_tick(members));
+            }
             self.path.truncate(outer);
             modules.push((name, members.map_or_else(|no| Entity::Unknown(no.reason), Entity::Module)));
         }
@@ -114,7 +155,8 @@ impl Lowerer {
     fn module_expr(&mut self, node: Node) -> Lowered<Arc<Members>> {
         let node = node.bare();
         if self.depth >= MAX_MODULE_DEPTH {
-            return refuse(node, format!("modules are nested more than {MAX_MODULE_DEPTH} levels deep"));
+            let reason = format!("modules are nested more than {MAX_MODULE_DEPTH} levels deep");
+            return self.skipped(node, refuse(node, reason));
         }
         self.nested(node, |this| match node.kind() {
             "module_path" => this.module_at(node),
@@ -132,80 +174,4 @@ impl Lowerer {
             _ => unsupported(node),
         })
     }
-
-    /// Hides the members that the signature on `holder` leaves out. Abstract types stay transparent.
-    fn constrain(&mut self, members: Arc<Members>, holder: Node) -> Arc<Members> {
-        match holder.field("module_type").and_then(|node| self.signature(node)) {
-            Some(signature) => restrict(&members, &signature, &mut { MAX_MODULE_DEPTH }),
-            None => members,
-        }
-    }
-
-    /// The names that a module type declares, if they are all known.
-    fn signature(&mut self, node: Node) -> Option<Arc<Members>> {
-        let node = node.bare();
-        deep(|| match node.kind() {
-            "module_type_path" => match self.find(Space::Signature, node.qualifier(), node.name()) {
-                Ok(Some(Entity::Module(members))) => Some(members),
-                _ => None,
-            },
-            "module_type_constraint" => self.signature(node.field("module_type")?),
-            "module_type_of" => self.local_module(node.field("module")?).ok(),
-            "signature" => {
-                let mut members = Members::default();
-                node.children().into_iter().try_for_each(|item| self.specification(item, &mut members))?;
-                Some(Arc::new(members))
-            }
-            _ => None,
-        })
-    }
-
-    fn specification(&mut self, item: Node, members: &mut Members) -> Option<()> {
-        let present = || Entity::Unknown(String::new());
-        let mut pending = vec![item];
-        while let Some(node) = pending.pop() {
-            let name = || node.children().first().map_or("", |name| name.name());
-            match node.kind() {
-                "value_specification" | "external" => members.insert(Space::Value, name(), present()),
-                "constructor_declaration" => members.insert(Space::Constructor, name(), present()),
-                "field_declaration" => members.insert(Space::Field, name(), present()),
-                "module_type_definition" => members.insert(Space::Signature, name(), present()),
-                "module_binding" => {
-                    let inner = node.field("module_type").and_then(|inner| self.signature(inner));
-                    members.insert(Space::Module, name(), inner.map_or_else(present, Entity::Module));
-                }
-                "include_module_type" => {
-                    let included = self.signature(node.field("module_type")?)?;
-                    included.entries().for_each(|(space, name, it)| members.insert(space, name, it.clone()));
-                }
-                "type_binding" => {
-                    members.insert(Space::Type, node.field("name")?.name(), present());
-                    pending.extend(node.field("body"));
-                }
-                _ => pending.extend(node.children()),
-            }
-        }
-        Some(())
-    }
-}
-
-/// The members that `signature` names. Shared signatures can describe exponentially many inner modules, so
-/// only `budget` of those are restricted.
-fn restrict(members: &Members, signature: &Members, budget: &mut usize) -> Arc<Members> {
-    let mut kept = Members::default();
-    for (space, name, specified) in signature.entries() {
-        let entity = match (members.get(space, name), specified) {
-            (None, _) => continue,
-            (Some(Entity::Module(_)), Entity::Module(_)) if *budget == 0 => {
-                Entity::Unknown(format!("the signature around `{name}` has too many modules"))
-            }
-            (Some(Entity::Module(inner)), Entity::Module(specified)) => {
-                *budget -= 1;
-                Entity::Module(restrict(inner, specified, budget))
-            }
-            (Some(entity), _) => entity.clone(),
-        };
-        kept.insert(space, name, entity);
-    }
-    Arc::new(kept)
 }

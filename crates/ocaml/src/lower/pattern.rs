@@ -5,7 +5,7 @@ use recurra_syntax::surface::{Name, Pattern, PatternKind};
 use rustc_hash::FxHashMap;
 
 use super::constant::constant;
-use super::{Lowered, Lowerer, first, part, unsupported};
+use super::{Lowered, Lowerer, first, part, refuse, unsupported};
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
 
@@ -23,6 +23,14 @@ pub(super) fn variables(pattern: Node) -> Vec<Node> {
         }
     }
     found
+}
+
+/// Whether a pattern has a constructor or a constant, and so may not match.
+pub(super) fn may_fail(pattern: Node) -> bool {
+    pattern.any(|node| match node.kind() {
+        "constructor_path" | "empty_list" | "list_pattern" | "cons_pattern" => true,
+        kind => kind != "unit" && constant(node).is_some(),
+    })
 }
 
 impl Lowerer {
@@ -66,24 +74,41 @@ impl Lowerer {
             }
             "list_pattern" => PatternKind::List(self.patterns(node, renaming)?),
             "tuple_pattern" => PatternKind::Tuple(self.patterns(node, renaming)?),
-            "or_pattern" => std::mem::take(&mut *any_of(self.patterns(node, renaming)?).kind),
+            "or_pattern" => {
+                let tests = self.run_tests.take();
+                let alternatives = self.patterns(node, renaming);
+                self.run_tests = tests;
+                std::mem::take(&mut *any_of(alternatives?).kind)
+            }
             "range_pattern" => match (&*inner("left")?.kind, &*inner("right")?.kind) {
                 (PatternKind::Literal(Literal::Char(a)), PatternKind::Literal(Literal::Char(b))) => {
                     PatternKind::Range(*a.min(b), *a.max(b))
                 }
                 _ => return unsupported(node),
             },
+            "constructor_path" if let Some(local) = self.local_exception(node) => {
+                self.local_pattern(local, None, node)?
+            }
             "constructor_path" => {
                 PatternKind::Construct(self.member(Space::Constructor, node.qualifier(), node)?, None)
             }
             "constructor_pattern" => {
-                let (path, mut argument) = (first(node)?, inner("pattern")?);
+                let (path, mut argument) = (first(node)?, self.pattern(part(node, "pattern")?, renaming)?);
                 match &mut *argument.kind {
                     PatternKind::Tuple(parts) if path.name() == "::" && parts.len() == 2 => {
                         PatternKind::Cons(parts.remove(0), parts.remove(0))
                     }
+                    _ if let Some(local) = self.local_exception(path) => {
+                        self.local_pattern(local, Some(argument), node)?
+                    }
                     _ => {
                         let constructor = self.member(Space::Constructor, path.qualifier(), path)?;
+                        let place = part(node, "pattern")?;
+                        if constructor.text == "Assert_failure"
+                            && (may_fail(place) || !variables(place).is_empty())
+                        {
+                            return refuse(place, "the place in an `Assert_failure` is not known");
+                        }
                         PatternKind::Construct(constructor, Some(argument))
                     }
                 }

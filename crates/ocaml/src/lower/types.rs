@@ -76,14 +76,20 @@ impl Lowerer {
         if declaration.child(":").is_some() {
             return Ok((name, gadt(name)));
         }
+        let variant = self.exception_variant(declaration)?;
+        let entity = Entity::Flat(variant.name.text.clone());
+        self.emit(ItemKind::Exception(variant));
+        Ok((name, entity))
+    }
+
+    /// The constructor of an exception, once the record that it holds inline is declared.
+    pub(super) fn exception_variant(&mut self, declaration: Node) -> Lowered<Variant> {
         let mut group = Group::default();
         let variant = self.variant(declaration, &mut group)?;
         if !group.declarations.is_empty() {
             self.emit(ItemKind::Types { recursive: false, declarations: group.declarations });
         }
-        let entity = Entity::Flat(variant.name.text.clone());
-        self.emit(ItemKind::Exception(variant));
-        Ok((name, entity))
+        Ok(variant)
     }
 
     fn type_kind(&mut self, node: Node) -> Lowered<TypeKind> {

@@ -52,6 +52,20 @@ fn a_definition_past_a_limit_is_unsupported(#[case] body: String, #[case] limit:
 }
 
 #[test]
+fn a_value_in_too_many_modules_is_reported() {
+    let text = format!("{}let f x = x{}", "module M = struct ".repeat(300), " end".repeat(300));
+    let [(name, _, reason)] = &refusals(&text)[..] else { panic!("only `f` is unsupported") };
+    assert!(name.ends_with(".f") && reason.contains("nested"), "{name}: {reason}");
+}
+
+#[test]
+fn orders_that_would_double_the_code_too_often_are_refused() {
+    let text = format!("let f g = {}g 0{}\nlet h = 1", "compare (g 1) (".repeat(40), ")".repeat(40));
+    let [(name, _, reason)] = &refusals(&text)[..] else { panic!("only `f` is unsupported") };
+    assert!(name == "f" && reason.contains("different orders"), "{reason}");
+}
+
+#[test]
 fn damaged_files_give_an_error_or_valid_ir() {
     let (mut random, mut compiled) = (fastrand::Rng::with_seed(6), 0);
     for text in fixtures() {

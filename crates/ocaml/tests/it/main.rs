@@ -2,6 +2,7 @@
 
 mod costs;
 mod limits;
+mod meaning;
 mod text;
 mod unsupported;
 mod values;

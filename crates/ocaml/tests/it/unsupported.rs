@@ -37,12 +37,21 @@ use crate::{compile, refusals, value};
 #[case("type c = { mutable n : int } let f c = c.n", "n", "mutable fields")]
 #[case("type c = { mutable n : int } let f { n } = n", "n", "mutable fields")]
 #[case("type _ t = I : int t let f () = I", "I", "generalised")]
-#[case(
-    "let f g = let exception E in try g (fun () -> raise E) with E -> 0",
-    "(fun () -> raise E)",
-    "local exception"
-)]
-#[case("let f g = let exception E in let stop () = raise E in g stop", "stop", "local exception")]
+#[case("let f e = let exception E in match e with Some (E | Exit) -> 0 | _ -> 1", "E", "local exception")]
+#[case("let f xs = let%bind x = xs in [x]", "let%bind x = xs", "extension")]
+#[case("let f x = match%lwt x with y -> y", "match%lwt x with y -> y", "extension")]
+#[case("let f x = begin%lwt x end", "begin%lwt x end", "extension")]
+#[case("let f x = x ;%lwt x", "x ;%lwt x", "extension")]
+#[case("let%memo f x = x", "let%memo f x = x", "extension")]
+#[case("include%test struct let f x = x end", "include%test struct let f x = x end", "extension")]
+#[case("let f g ?(o = g ()) () = fun x -> x + o", "g ()", "versions of OCaml")]
+#[case("let f g ?(o = g ()) (Some x) = x + o", "g ()", "versions of OCaml")]
+#[case("let f g = let (a, 1) = (g 1, g 2) in a", "(a, 1)", "may fail")]
+#[case("let f g = try g () with Assert_failure (file, _, _) -> file", "(file, _, _)", "not known")]
+#[case::by_version("let take _ l = l open List let f l = take 1 l", "take", "may redefine")]
+#[case::not_in_the_prelude("let reset _ = 0 open Buffer let f b = reset b", "reset", "mutable")]
+#[case::likewise("let to_bytes s = s open String let f s = to_bytes s", "to_bytes", "not defined")]
+#[case("let g x = x open (struct let g _ = 0 end : Elsewhere.S) let f x = g x", "g", "may redefine")]
 fn names_the_place_and_the_reason(#[case] definition: &str, #[case] place: &str, #[case] reason: &str) {
     let text = format!("let before = 1\n{definition}\nlet after n = before + n");
     let [(name, at, found)] = &refusals(&text)[..] else { panic!("{:?}", refusals(&text)) };

@@ -2,7 +2,7 @@
 
 use recurra_cost::Event;
 use recurra_ir::{Literal, Nat, deep};
-use recurra_syntax::{Arm, BinderId, NodeId, Term, Type, TypeId};
+use recurra_syntax::{Arm, BinderId, NodeId, Operation, Term, Type, TypeId};
 
 use super::{Compiler, Target};
 use crate::EvalError;
@@ -52,6 +52,15 @@ impl Compiler<'_> {
             Term::Var(binder) => {
                 let from = self.variable(*binder);
                 self.deliver(from, target);
+            }
+            Term::Apply { function, argument } if let Some(operation) = program.operation(*function) => {
+                let (to, operand) = (target.register, self.operand(*argument));
+                match operation {
+                    Operation::Undecided => self.literal(&Literal::Bool(false), to),
+                    Operation::Identical => self.emit(Op::Identical { to, pair: operand }),
+                    _ => self.refuse("this operation cannot be run", node),
+                }
+                self.deliver(to, target);
             }
             Term::Global(_) | Term::Apply { .. } => self.application(node, target),
             Term::Fix { .. } => self.force(target, |this, window| this.suspend(node, window)),

@@ -135,12 +135,17 @@ impl Machine<'_> {
         Some(parts)
     }
 
-    fn datum(&self, shape: Shape, parts: Vec<Datum>) -> Datum {
+    fn datum(&self, shape: Shape, mut parts: Vec<Datum>) -> Datum {
         match shape {
             Shape::NIL | Shape::CONS => Datum::List(parts),
             Shape::TUPLE => Datum::Tuple(parts),
             _ => {
                 let (datatype, index) = self.code.constructor(shape);
+                if self.program.exn == Some(datatype)
+                    && self.program.local_exceptions.contains(&(index as u32))
+                {
+                    parts.drain(..parts.len().min(1));
+                }
                 Datum::Constructor(self.program[datatype].constructors[index].name.clone(), parts)
             }
         }

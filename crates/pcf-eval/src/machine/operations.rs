@@ -73,6 +73,20 @@ impl Machine<'_> {
         })
     }
 
+    /// Physical equality. A function that captures nothing is one value, however often its closure was made, and so
+    /// is an integer that takes more than the machine's word.
+    pub(super) fn is_identical(&self, left: Value, right: Value) -> bool {
+        let code = |value| {
+            Some(self.heap.fields(value))
+                .filter(|it| it.len() == 1 && self.heap.shape(value) == Some(Shape::CLOSURE))
+        };
+        let integer =
+            |value| self.heap.literal_of(value).filter(|literal| matches!(**literal, Literal::Int(_)));
+        left == right
+            || code(left).is_some_and(|code_of_left| code(right) == Some(code_of_left))
+            || integer(left).is_some_and(|number| integer(right) == Some(number))
+    }
+
     /// OCaml's structural order. A NaN leaves values unordered, unless the order is `total`; then it is least.
     fn order(
         &mut self,

@@ -92,6 +92,10 @@ impl Machine<'_> {
                 Op::Compare { to, comparison, left, right, node } => {
                     register!(to) = self.compare(comparison, register!(left), register!(right), node)?;
                 }
+                Op::Identical { to, pair } => {
+                    let [left, right] = [0, 1].map(|index| self.heap.field(register!(pair), index));
+                    register!(to) = Value::truth(self.is_identical(left, right));
+                }
                 Op::Global { to, definition } => {
                     register!(to) = self.global(definition, base + to as usize)?
                 }

@@ -9,12 +9,12 @@ mod types;
 use std::ops::Range;
 use std::rc::Rc;
 
-use recurra_ir::{Diagnostic, Interface, Literal, Span};
+use recurra_ir::{BaseType, Diagnostic, Interface, Literal, Span};
 
 pub(crate) use self::show::Namer;
 pub(crate) use self::types::{Clash, Declaration, Former, Ty, Types, Variant};
 use crate::surface::Dialect;
-use crate::{BinderId, NodeId, Strategy, Term};
+use crate::{BinderId, Binding, NodeId, Strategy, Term};
 
 #[derive(Default)]
 pub(crate) struct Draft {
@@ -26,6 +26,7 @@ pub(crate) struct Draft {
     pub nodes: Vec<Node>,
     pub groups: Vec<Group>,
     pub warnings: Vec<Diagnostic>,
+    pub local_exceptions: Vec<u32>,
     /// Whether the code being added is from the user's file, so that its spans and warnings are kept.
     pub in_file: bool,
 }
@@ -56,6 +57,12 @@ pub(crate) enum Form {
     Global(Member, Vec<Ty>),
     /// The node, in which the first variable of each pair stands for the second.
     Alias(Vec<(BinderId, BinderId)>, NodeId),
+    /// A free `let` whose values are computed from the left or from the right.
+    Unordered(Vec<Binding>, NodeId),
+    /// Physical equality of the components of a pair that is written in place, and whether it is free.
+    Identical(NodeId, bool),
+    /// A truth value that depends on the compiler.
+    Undecided,
 }
 
 /// One top-level definition, or all of a `let rec`.
@@ -94,6 +101,11 @@ impl Draft {
     pub fn literal(&mut self, literal: Literal, span: Span) -> NodeId {
         let ty = self.types.base(literal.base_type());
         self.node(Term::Literal(literal), ty, span)
+    }
+
+    pub fn undecided(&mut self, span: Span) -> NodeId {
+        let ty = self.types.base(BaseType::Bool);
+        self.form(Form::Undecided, ty, span)
     }
 
     pub fn var(&mut self, binder: BinderId, span: Span) -> NodeId {

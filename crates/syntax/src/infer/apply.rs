@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 
 use recurra_ir::{BaseType, Literal, Span};
 
+use super::binding::is_value;
+use super::omitted::Slot;
 use super::{Checked, Inference, Value, fault};
 use crate::draft::{Form, Former, Namer, Ty, shown};
 use crate::surface::{Expr, ExprKind, Label};
@@ -11,13 +13,6 @@ use crate::{NodeId, Term};
 
 /// The functions that are part of the language.
 const BUILT_IN: [&str; 4] = ["fst", "snd", "not", "raise"];
-
-/// What an application has for one parameter.
-enum Slot {
-    Given(NodeId),
-    /// Nothing, although a later parameter has an argument.
-    Skipped(Label, Ty),
-}
 
 impl Inference {
     pub(super) fn var(&mut self, name: &str, expected: Ty, span: Span) -> Checked<NodeId> {
@@ -114,7 +109,7 @@ impl Inference {
                 Some(_) => return self.too_many_arguments(head, function.span.cover(argument.span)),
                 None => (first.clone(), self.parts(Former::Arrow(first.clone()), 2, ty, function.span)?),
             };
-            slots.push((self.slot(label, arrow[0], &mut arguments, by_position, span)?, arrow[1]));
+            slots.push(self.slot(label, [arrow[0], arrow[1]], &mut arguments, by_position, span)?);
             ty = arrow[1];
         }
         let applied = self.fill(head, slots, span);
@@ -156,7 +151,7 @@ impl Inference {
     fn slot(
         &mut self,
         label: Label,
-        ty: Ty,
+        arrow: [Ty; 2],
         arguments: &mut VecDeque<&(Label, Expr)>,
         by_position: bool,
         span: Span,
@@ -167,60 +162,24 @@ impl Inference {
             (Label::Named(a) | Label::Optional(a), Label::Named(b) | Label::Optional(b)) => a == b,
             _ => false,
         });
-        let optional = matches!(label, Label::Optional(_));
-        Ok(match position.and_then(|position| arguments.remove(position)) {
+        let (optional, ty) = (matches!(label, Label::Optional(_)), arrow[0]);
+        let written = position.and_then(|position| arguments.remove(position));
+        let argument = match written {
             Some((Label::Named(_), argument)) if optional => {
                 let content = self.fresh();
                 let option = self.option_of(content, span)?;
                 self.unify(option, ty, argument.span)?;
                 let content = self.expr(argument, content)?;
-                Slot::Given(self.option(Some(content), ty, argument.span)?)
+                Some(self.option(Some(content), ty, argument.span)?)
             }
-            Some((_, argument)) => Slot::Given(self.expr(argument, ty)?),
+            Some((_, argument)) => Some(self.expr(argument, ty)?),
             None if optional && arguments.iter().any(|(given, _)| *given == Label::None) => {
-                Slot::Given(self.option(None, ty, span)?)
+                Some(self.option(None, ty, span)?)
             }
-            None => Slot::Skipped(label, ty),
-        })
-    }
-
-    /// Applies `function` to its slots, each with the type of the result so far. With a slot skipped,
-    /// `f ~b:e` is `match e with b -> fun ~a -> f a b`.
-    fn fill(&mut self, function: NodeId, slots: Vec<(Slot, Ty)>, span: Span) -> NodeId {
-        let partial = slots.iter().any(|(slot, _)| matches!(slot, Slot::Skipped(..)));
-        let (mut evaluated, mut skipped) = (Vec::new(), Vec::new());
-        let mut early = |this: &mut Self, value: NodeId| {
-            if !partial
-                || matches!(
-                    this.draft.nodes[value.index()].form,
-                    Form::Global(..) | Form::Plain(Term::Var(_))
-                )
-            {
-                return value;
-            }
-            let binder = this.draft.local("_", this.draft.type_of(value));
-            evaluated.push((binder, value));
-            this.draft.var(binder, span)
+            None => None,
         };
-        let mut body = early(self, function);
-        for (slot, result) in slots {
-            let argument = match slot {
-                Slot::Given(argument) => early(self, argument),
-                Slot::Skipped(label, ty) => {
-                    let name =
-                        if let Label::Named(name) | Label::Optional(name) = &label { name } else { "x" };
-                    let binder = self.draft.local(name, ty);
-                    skipped.push((label, binder));
-                    self.draft.var(binder, span)
-                }
-            };
-            body = self.draft.node(Term::Apply { function: body, argument }, result, span);
-        }
-        body = skipped
-            .into_iter()
-            .rfold(body, |body, (label, binder)| self.abstraction(label, binder, body, span));
-        let bind = |body, (binder, value)| self.draft.around(Term::Bind { binder, value, body }, body, span);
-        evaluated.into_iter().rfold(body, bind)
+        let may_call = optional && written.is_some_and(|(_, argument)| !is_value(argument));
+        Ok(Slot { label, arrow, argument, may_call })
     }
 
     pub(super) fn abstraction(
@@ -233,19 +192,6 @@ impl Inference {
         let arrow = [self.draft.locals[parameter.index()].ty, self.draft.type_of(body)];
         let ty = self.types().formed(Former::Arrow(label), &arrow);
         self.draft.node(Term::Lambda { parameter, body }, ty, span)
-    }
-
-    /// Gives `node` the expected type. Where a plain function is expected, leading optional parameters get `None`.
-    fn fit(&mut self, mut node: NodeId, expected: Ty, span: Span) -> Checked<NodeId> {
-        while let Some((Former::Arrow(Label::Optional(_)), arrow)) =
-            self.draft.types.view(self.draft.type_of(node))
-            && let Some((Former::Arrow(Label::None), _)) = self.types().view(expected)
-        {
-            let argument = self.option(None, arrow[0], span)?;
-            node = self.draft.node(Term::Apply { function: node, argument }, arrow[1], span);
-        }
-        self.unify(self.draft.type_of(node), expected, span)?;
-        Ok(node)
     }
 
     fn too_many_arguments<T>(&mut self, function: NodeId, span: Span) -> Checked<T> {

@@ -35,6 +35,11 @@ impl Inference {
         let mut bindings = Vec::new();
         for (pattern, value) in bound.iter().rev() {
             let binder = self.holder(pattern);
+            // OCaml matches each value before it computes the next.
+            if !bindings.is_empty() && self.refutation(binder, pattern)?.is_some() {
+                let bindings = bindings.drain(..).rev().collect();
+                body = self.draft.node(Term::Let { bindings, body, free: true }, expected, span);
+            }
             body = self.take_apart(binder, pattern, body)?;
             bindings.push(crate::Binding { binder, value: *value });
         }
@@ -168,7 +173,7 @@ pub(super) fn variable_of(mut pattern: &Pattern) -> Option<&str> {
 }
 
 /// Whether evaluating the expression calls no function.
-fn is_value(expr: &Expr) -> bool {
+pub(super) fn is_value(expr: &Expr) -> bool {
     deep(|| match &*expr.kind {
         ExprKind::Var(_)
         | ExprKind::Literal(_)

@@ -182,6 +182,9 @@ impl Inference {
             .declaration_of(expected)
             .filter(|known| visible.is_none_or(|v| v.declaration != *known));
         let directed = known.and_then(|declaration| {
+            if declaration == self.draft.types.exn {
+                return Some(Part { declaration, position: self.shadowed_exception(&name.text)? });
+            }
             let position = *self.positions.get(&(declaration, unqualified(&name.text).to_owned()))?;
             self.draft.types.declarations[declaration]
                 .fields
@@ -189,6 +192,16 @@ impl Inference {
                 .then_some(Part { declaration, position })
         });
         directed.or(visible)
+    }
+
+    /// The exception that a constructor of this name hides: that of the same module, or else the only one.
+    fn shadowed_exception(&self, name: &str) -> Option<usize> {
+        let exn = self.draft.types.exn;
+        self.positions.get(&(exn, shown(name).to_owned())).copied().or_else(|| {
+            let variants = self.draft.types.declarations[exn].variants.iter().enumerate();
+            let mut alike = variants.filter(|(_, variant)| variant.name == unqualified(name));
+            alike.next().filter(|_| alike.next().is_none()).map(|(position, _)| position)
+        })
     }
 
     fn option_constructor(&self, name: &str, span: Span) -> Checked<Part> {

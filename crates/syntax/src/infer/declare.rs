@@ -113,7 +113,9 @@ impl Inference {
         };
         let name = unqualified(&variant.name.text).to_owned();
         let position = self.types().declarations[declaration].variants.len();
-        self.positions.insert((declaration, name.clone()), position);
+        // Exceptions of several modules may have one name.
+        let key = if declaration == self.draft.types.exn { shown(&variant.name.text) } else { &name };
+        self.positions.insert((declaration, key.to_owned()), position);
         self.types().declarations[declaration].variants.push(Variant { name, argument, arity });
         self.constructors.add(&variant.name.text, Part { declaration, position });
         outcome

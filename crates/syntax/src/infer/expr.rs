@@ -4,7 +4,7 @@ use recurra_ir::{BaseType, Literal, Span};
 
 use super::declare::Site;
 use super::{Checked, Inference, Value, fault};
-use crate::draft::{Former, Ty};
+use crate::draft::{Form, Former, Ty};
 use crate::limits::{MAX_LIST_LENGTH, list_too_long};
 use crate::matching::Unmatched;
 use crate::surface::{Case, Expr, ExprKind, Label, Lowered, Name, Pattern};
@@ -31,6 +31,20 @@ impl Inference {
                 let inner = this.expr(inner, annotated)?;
                 this.unify(annotated, expected, span)?;
                 Ok(inner)
+            }
+            ExprKind::Identical { left, right, free } => {
+                this.by_value_only("physical comparisons", span)?;
+                let (left, right) = this.alike(left, right)?;
+                this.unify_base(BaseType::Bool, expected, span)?;
+                let ty = this.draft.type_of(left);
+                let ty = this.types().formed(Former::Tuple, &[ty, ty]);
+                let pair = this.draft.node(Term::Tuple(vec![left, right]), ty, span);
+                Ok(this.draft.form(Form::Identical(pair, *free), expected, span))
+            }
+            ExprKind::Undecided => {
+                this.by_value_only("open choices", span)?;
+                this.unify_base(BaseType::Bool, expected, span)?;
+                Ok(this.draft.undecided(span))
             }
             kind => {
                 let term = this.term(kind, expected, span)?;
@@ -200,6 +214,8 @@ impl Inference {
     }
 
     /// `fun p q -> body`. The patterns are matched once every argument has come, so the lambdas are adjacent.
+    /// That is when OCaml matches them from 5.2 on, counting a `function` at the end as one more parameter. Before, it
+    /// did so as each argument came, so a pattern that can fail may also be tried then.
     fn lambda(
         &mut self,
         parameters: &[(Label, Pattern)],
@@ -220,12 +236,31 @@ impl Inference {
                 this.open(&pattern);
                 typed.push((this.holder(&pattern), pattern, std::mem::replace(&mut ty, arrow[1])));
             }
-            let mut body = this.expr(body, ty)?;
-            for (holder, pattern, _) in typed.iter().rev() {
-                body = this.take_apart(*holder, pattern, body)?;
+            let mut inner = this.expr(body, ty)?;
+            let mut lambdas = Vec::new();
+            for (holder, pattern, ty) in &typed {
+                lambdas.push((*holder, *ty, this.refutation(*holder, pattern)?));
             }
-            let wrap = |body, (parameter, _, ty)| this.draft.node(Term::Lambda { parameter, body }, ty, span);
-            Ok(typed.into_iter().rfold(body, wrap))
+            if ends_in_cases(body)
+                && lambdas.iter().any(|(.., refutation)| refutation.is_some())
+                && let Some(&Term::Lambda { parameter, body }) = this.draft.term(inner)
+            {
+                lambdas.push((parameter, ty, None));
+                inner = body;
+            }
+            for (holder, pattern, _) in typed.iter().rev() {
+                inner = this.take_apart(*holder, pattern, inner)?;
+            }
+            for (later, (parameter, ty, refutation)) in lambdas.into_iter().rev().enumerate() {
+                if let Some(no) = refutation.filter(|_| later > 0) {
+                    let (test, yes) = (this.draft.undecided(span), this.draft.literal(Literal::Unit, span));
+                    let value = this.draft.around(Term::If { test, yes, no }, no, span);
+                    let binder = this.draft.local("_", this.draft.type_of(value));
+                    inner = this.draft.around(Term::Bind { binder, value, body: inner }, inner, span);
+                }
+                inner = this.draft.node(Term::Lambda { parameter, body: inner }, ty, span);
+            }
+            Ok(inner)
         })
     }
 
@@ -311,4 +346,12 @@ impl Inference {
             }
         }
     }
+}
+
+/// Whether a function's body is a `function`, with or without annotations.
+fn ends_in_cases(mut body: &Expr) -> bool {
+    while let ExprKind::Annotated(inner, _) = &*body.kind {
+        body = inner;
+    }
+    matches!(*body.kind, ExprKind::Function(_))
 }

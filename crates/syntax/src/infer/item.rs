@@ -27,6 +27,20 @@ impl Inference {
             ItemKind::Exception(variant) => self
                 .by_value_only("exceptions", variant.name.span)
                 .and_then(|()| self.declare_variant(self.draft.types.exn, variant)),
+            ItemKind::LocalException { variant, carries } => {
+                let exn = self.draft.types.exn;
+                self.draft.local_exceptions.push(self.draft.types.declarations[exn].variants.len() as u32);
+                let declared = self
+                    .by_value_only("exceptions", variant.name.span)
+                    .and_then(|()| self.declare_variant(exn, variant));
+                // The run alone is one field, even if it is a tuple.
+                if let Some(last) =
+                    self.draft.types.declarations[exn].variants.last_mut().filter(|_| !carries)
+                {
+                    last.arity = 1;
+                }
+                declared
+            }
             ItemKind::Params(names) => self.params(names),
         };
         if let Err(fault) = outcome {
@@ -108,7 +122,7 @@ impl Inference {
             let stand_in = |ty: &Ty| Definition {
                 interface: Interface::default(),
                 ty: *ty,
-                body: Body::Term(crate::NodeId(0)),
+                body: Body::Unsupported { reason: String::new(), span: None },
             };
             this.draft
                 .groups

@@ -12,6 +12,7 @@ mod declare;
 mod expr;
 mod interface;
 mod item;
+mod omitted;
 mod pattern;
 mod scope;
 

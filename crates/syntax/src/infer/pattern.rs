@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declare::{Site, repeated};
 use super::{Checked, Inference, Part, Value, fault};
-use crate::draft::{Former, Ty, shown};
+use crate::draft::{Form, Former, Ty, shown};
 use crate::matching::{self, Clause, Head, PatternId, Shape, Unmatched};
 use crate::surface::{Case, Name, Pattern, PatternKind};
 use crate::{BinderId, NodeId, Term};
@@ -54,6 +54,17 @@ impl Inference {
         }
         let subject = self.draft.var(holder, pattern.span);
         self.match_one(subject, pattern, body)
+    }
+
+    /// `match holder with pattern -> ()`, if that may raise `Match_failure`.
+    pub(super) fn refutation(&mut self, holder: BinderId, pattern: &Typed) -> Checked<Option<NodeId>> {
+        if !self.is_ocaml() {
+            return Ok(None);
+        }
+        let unit = self.draft.literal(Literal::Unit, pattern.span);
+        let test = self.take_apart(holder, pattern, unit)?;
+        let mut added = self.draft.nodes[unit.index()..].iter();
+        Ok(added.any(|node| matches!(node.form, Form::Plain(Term::Raise(_)))).then_some(test))
     }
 
     /// `match subject with pattern -> body`.

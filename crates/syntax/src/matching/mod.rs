@@ -16,6 +16,7 @@ pub(crate) use self::pattern::{Head, PatternId, Patterns, Shape};
 use crate::draft::{Draft, Form, Ty};
 use crate::infer::Checked;
 use crate::limits::{MAX_MATCH_TESTS, MAX_NESTING, too_deep};
+use crate::surface::Dialect;
 use crate::{BinderId, Binding, NodeId, Strategy, Term};
 
 /// One case of a match, with its guard and body already checked.
@@ -61,6 +62,9 @@ pub(crate) fn compile(
     };
     let mut evaluated = Vec::new();
     compiler.root = compiler.subject(subject, &mut evaluated);
+    if compiler.draft.dialect == Dialect::Ocaml {
+        evaluated.reverse();
+    }
     let rows = (0..clauses.len()).map(|clause| {
         let mut row = Row { tests: Vec::new(), names: Vec::new(), clause };
         compiler.insert(&mut row, 0, &[(compiler.root, clauses[clause].pattern)]);

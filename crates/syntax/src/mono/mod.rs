@@ -1,6 +1,9 @@
 //! Monomorphisation: one copy of each definition, local function and datatype for each type that it is used at.
 
 mod comparisons;
+mod handlers;
+mod operations;
+mod order;
 mod terms;
 mod types;
 
@@ -9,13 +12,16 @@ use std::ops::Range;
 use recurra_ir::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
+use self::order::Summary;
 use self::terms::Copies;
 use self::types::TypeCopier;
 use crate::draft::{self, Draft, Member, unsupported};
 use crate::infer::Checked;
-use crate::limits::{MAX_COPIED_NODES, MAX_ERRORS};
+use crate::limits::{MAX_COPIED_NODES, MAX_ERRORS, MAX_IR_DEPTH, too_deep};
 use crate::surface::Dialect;
-use crate::{BinderId, Body, Builder, Definition, DefinitionId, Program, Term, Type, TypeId};
+use crate::{
+    BinderId, Body, Builder, Definition, DefinitionId, NodeId, Operation, Program, Term, Type, TypeId,
+};
 
 /// The program that has the groups `roots` at their most general types, and all that they use. With it comes
 /// the first definition of each root.
@@ -25,6 +31,7 @@ pub(crate) fn monomorphise(
 ) -> Result<(Program, Vec<DefinitionId>), Vec<Diagnostic>> {
     let mut builder = Builder::new(draft.strategy);
     builder.program.params.clone_from(&draft.params);
+    builder.program.local_exceptions.clone_from(&draft.local_exceptions);
     let mut copier = Copier {
         types: TypeCopier::new(draft.types.count()),
         binders: vec![BinderId(0); draft.locals.len()],
@@ -36,6 +43,8 @@ pub(crate) fn monomorphise(
         slots: Vec::new(),
         current: 0,
         families: FxHashMap::default(),
+        summaries: Vec::new(),
+        operations: Vec::new(),
         depth: 0,
         errors: Vec::new(),
     };
@@ -55,6 +64,9 @@ pub(crate) fn monomorphise(
     }
     if copier.errors.is_empty() {
         copier.check_comparisons();
+    }
+    if copier.errors.is_empty() && copier.draft.dialect == Dialect::Ocaml {
+        copier.expose_handlers();
     }
     copier.errors.sort_by_key(|error| error.span);
     copier.errors.dedup();
@@ -77,6 +89,10 @@ struct Copier<'a> {
     binders: Vec<BinderId>,
     /// The copies that are wanted of each open polymorphic `let`, by the first variable of its family.
     families: FxHashMap<u32, Copies>,
+    /// A summary of each copied node, as far as one has been asked for.
+    summaries: Vec<Summary>,
+    /// The operations that are used, each at one type. Until the end, a `Global` counts down to one from the last id.
+    operations: Vec<(Operation, TypeId)>,
     nodes_left: usize,
     depth: usize,
     errors: Vec<Diagnostic>,
@@ -123,6 +139,7 @@ impl Copier<'_> {
             let ty = self.ty(ty, span).unwrap_or_else(|_| self.builder.ty(Type::Opaque));
             let body = self.body(body, ty, span).unwrap_or_else(|fault| {
                 self.builder.program.nodes.truncate(start);
+                self.summaries.truncate(start);
                 self.refuse(*fault, span)
             });
             self.slots.push((
@@ -135,7 +152,7 @@ impl Copier<'_> {
 
     fn body(&mut self, body: Body, ty: TypeId, span: Option<Span>) -> Checked<Body> {
         Ok(match body {
-            Body::Term(node) => Body::Term(self.node(node)?),
+            Body::Term(node) => Body::Term(self.root(node, span)?),
             Body::Assumed(node) => {
                 let potential = self.node(node)?;
                 if !self.builder.program.is_size_type(self.builder.program[potential].ty, ty) {
@@ -148,6 +165,15 @@ impl Copier<'_> {
             }
             unsupported @ Body::Unsupported { .. } => unsupported,
         })
+    }
+
+    /// Copies a whole body. Putting it in OCaml's order makes it deeper than its draft, and so may a handler later.
+    fn root(&mut self, node: NodeId, span: Option<Span>) -> Checked<NodeId> {
+        let copy = self.node(node)?;
+        if self.draft.dialect == Dialect::Ocaml && self.summary(copy).height >= MAX_IR_DEPTH / 2 {
+            return Err(too_deep(span.unwrap_or_default()).into());
+        }
+        Ok(copy)
     }
 
     /// The body of a definition at `span` that has a fault, which in `.pcf` is an error.
@@ -173,11 +199,12 @@ impl Copier<'_> {
         Err(fault.with_hint("each level uses the one before at several types; use fewer types").into())
     }
 
-    /// Puts the definitions in source order, so that each follows those that it uses.
-    fn finish(self, mut roots: Vec<DefinitionId>) -> (Program, Vec<DefinitionId>) {
-        let mut slots: Vec<_> = self.slots.into_iter().enumerate().collect();
+    /// Puts the definitions in source order after the operations, so that each follows those that it uses.
+    fn finish(mut self, mut roots: Vec<DefinitionId>) -> (Program, Vec<DefinitionId>) {
+        self.define_operations();
+        let mut slots: Vec<_> = std::mem::take(&mut self.slots).into_iter().enumerate().collect();
         slots.sort_by_key(|(_, (group, ..))| *group);
-        let mut program = self.builder.finish();
+        let mut program = std::mem::take(&mut self.builder.program);
         let mut ids = vec![DefinitionId(0); slots.len()];
         for (slot, (_, definition, _)) in slots {
             ids[slot] = DefinitionId(program.definitions.len() as u32);
@@ -185,7 +212,8 @@ impl Copier<'_> {
         }
         for node in &mut program.nodes {
             if let Term::Global(slot) = &mut node.term {
-                *slot = ids[slot.index()];
+                *slot =
+                    self.operation_at(*slot).map_or_else(|| ids[slot.index()], |at| program.operations[at].0);
             }
         }
         for root in &mut roots {

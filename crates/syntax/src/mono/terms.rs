@@ -4,9 +4,11 @@ use recurra_ir::{Span, deep};
 use rustc_hash::FxHashMap;
 
 use super::Copier;
+use super::order::has_operands;
 use crate::draft::{Form, Node};
 use crate::infer::Checked;
 use crate::limits::{MAX_IR_DEPTH, too_deep};
+use crate::surface::Dialect;
 use crate::{BinderId, Binding, DefinitionId, NodeId, Term, Type, TypeId};
 
 /// The copies that are wanted of a family of local definitions.
@@ -65,8 +67,20 @@ impl Copier<'_> {
                 let (bindings, body) = self.bindings(&bindings, body, span)?;
                 Term::LetRec { bindings, body }
             }
-            Form::Plain(term) => self.plain(term, span)?,
+            Form::Plain(term) => return self.term(term, ty, span),
+            Form::Unordered(bindings, body) => return self.unordered(&bindings, body, span),
+            Form::Identical(pair, free) => return self.identical(pair, free, span),
+            Form::Undecided => return Ok(self.undecided(span)),
         };
+        Ok(self.builder.node(term, ty, span))
+    }
+
+    /// Copies a term that binds nothing polymorphic.
+    pub(super) fn term(&mut self, term: Term, ty: TypeId, span: Option<Span>) -> Checked<NodeId> {
+        if self.draft.dialect == Dialect::Ocaml && has_operands(&term) {
+            return self.in_order(term, ty, span);
+        }
+        let term = self.plain(term, span)?;
         Ok(self.builder.node(term, ty, span))
     }
 

@@ -1,6 +1,6 @@
 //! Copies types and datatypes.
 
-use recurra_ir::{Span, deep};
+use recurra_ir::{BaseType, Span, deep};
 use rustc_hash::FxHashMap;
 
 use super::Copier;
@@ -94,6 +94,19 @@ impl Copier<'_> {
             next += 1;
         }
         Ok(())
+    }
+
+    /// Whether every value of a copied type fits a word, so that equal values are identical.
+    pub(super) fn is_immediate(&self, ty: TypeId) -> bool {
+        match self.builder.program[ty] {
+            Type::Base(base) => !matches!(base, BaseType::Float | BaseType::String),
+            Type::Data(datatype) => {
+                let index = self.types.origins[datatype.index()].0;
+                let mut variants = self.draft.types.declarations[index].variants.iter();
+                index != self.draft.types.exn && variants.all(|variant| variant.arity == 0)
+            }
+            _ => false,
+        }
     }
 
     fn formed(&mut self, former: Former, parts: Vec<TypeId>, span: Option<Span>) -> TypeId {

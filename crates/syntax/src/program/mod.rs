@@ -41,6 +41,32 @@ pub struct Program {
     pub nodes: Vec<Node>,
     /// A definition names earlier ones, or those of its own recursive [`Group`].
     pub definitions: Vec<Definition>,
+    /// The assumed definitions that stand for operations. Applying one is no event.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub operations: Vec<(DefinitionId, Operation)>,
+    /// The constructors of `exn` whose first field only tells the runs of a `let exception` apart, and is not shown.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub local_exceptions: Vec<u32>,
+}
+
+/// A function whose result a run knows and the analysis does not. Its definition is [`Body::Assumed`], with any result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Operation {
+    /// `unit -> bool`: a choice that OCaml leaves to the compiler. In a run it is false.
+    Undecided,
+    /// `t * t -> bool`: whether two values are one in memory.
+    Identical,
+}
+
+impl Operation {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Operation::Undecided => "undecided",
+            Operation::Identical => "identical",
+        }
+    }
 }
 
 /// How arguments are passed.
@@ -199,6 +225,12 @@ impl Program {
     pub fn find(&self, name: &str) -> Option<DefinitionId> {
         let reported = |found: &Definition| !found.interface.hidden && found.interface.name == name;
         self.definitions.iter().rposition(reported).map(|index| DefinitionId(index as u32))
+    }
+
+    /// The operation that a node names, if it names one.
+    pub fn operation(&self, node: NodeId) -> Option<Operation> {
+        let Term::Global(named) = self[node].term else { return None };
+        self.operations.iter().find(|(definition, _)| *definition == named).map(|(_, operation)| *operation)
     }
 
     /// The parameter types of a curried function, and its final result.

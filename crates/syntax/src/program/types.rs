@@ -19,14 +19,21 @@ impl Type {
 impl Program {
     /// For each type, whether its values can be compared: they hold no function, and by name no pair.
     pub(crate) fn comparable_types(&self) -> Vec<bool> {
+        let by_name = self.strategy == Strategy::Cbn;
+        let holding = self
+            .types_holding(|ty| matches!(ty, Type::Arrow(..)) || (by_name && matches!(ty, Type::Tuple(_))));
+        holding.into_iter().map(|holds| !holds).collect()
+    }
+
+    /// For each type, whether it is one that is `wanted` or has such a part. An exception is compared far more often
+    /// than it holds a function, so its fields do not count; a run checks what it meets.
+    pub(crate) fn types_holding(&self, wanted: impl Fn(&Type) -> bool) -> Vec<bool> {
         let mut wholes = vec![Vec::new(); self.types.len()];
         let mut pending = Vec::new();
         for (index, ty) in self.types.iter().enumerate() {
             let mut parts = ty.parts();
             match ty {
-                Type::Arrow(..) => pending.push(index),
-                Type::Tuple(_) if self.strategy == Strategy::Cbn => pending.push(index),
-                // An exception is compared far more often than it holds a function; a run checks what it meets.
+                _ if wanted(ty) => pending.push(index),
                 Type::Data(datatype) if self.exn != Some(*datatype) => {
                     parts.extend(
                         self[*datatype].constructors.iter().flat_map(|constructor| &constructor.fields),
@@ -36,13 +43,13 @@ impl Program {
             }
             parts.into_iter().for_each(|part| wholes[part.index()].push(index));
         }
-        let mut comparable = vec![true; self.types.len()];
+        let mut holding = vec![false; self.types.len()];
         while let Some(index) = pending.pop() {
-            if std::mem::take(&mut comparable[index]) {
+            if !std::mem::replace(&mut holding[index], true) {
                 pending.extend(&wholes[index]);
             }
         }
-        comparable
+        holding
     }
 
     /// Whether `size` is the size type of `ty`, as [`super::Body::Assumed`] defines it.

@@ -1,14 +1,15 @@
 //! Checks a program that may have come from another tool: indices, then types, then scopes.
 
-use recurra_ir::{IrError, deep};
+use recurra_ir::{BaseType, IrError, deep};
 use rustc_hash::FxHashMap;
 
-use super::{BinderId, Body, NodeId, Program, Strategy, Term, Type, TypeId, typing};
+use super::{BinderId, Body, NodeId, Operation, Program, Strategy, Term, Type, TypeId, typing};
 use crate::limits::{MAX_IR_DEPTH, MAX_TYPE_SIZE};
 
 pub(super) fn program(program: &Program) -> Result<(), IrError> {
     types(program)?;
     nodes(program)?;
+    operations(program)?;
     let mut scopes = Scopes { program, states: vec![State::Unseen; program.binders.len()], assumed: false };
     for group in program.groups() {
         for index in group.definitions {
@@ -139,6 +140,26 @@ fn nodes(program: &Program) -> Result<(), IrError> {
         if let Body::Term(root) | Body::Assumed(root) = definition.body {
             adopt(Place("definition", index), root, program.nodes.len())?;
         }
+    }
+    Ok(())
+}
+
+fn operations(program: &Program) -> Result<(), IrError> {
+    for (index, (definition, operation)) in program.operations.iter().enumerate() {
+        let place = Place("operation", index);
+        place.within("definition", definition.index(), program.definitions.len())?;
+        let definition = &program[*definition];
+        let takes = |parameter: &Type| match operation {
+            Operation::Undecided => *parameter == Type::Base(BaseType::Unit),
+            Operation::Identical => {
+                matches!(parameter, Type::Tuple(parts) if parts.len() == 2 && parts[0] == parts[1])
+            }
+        };
+        let typed = matches!(program[definition.ty], Type::Arrow(parameter, result)
+            if takes(&program[parameter]) && program[result] == Type::Base(BaseType::Bool));
+        place.require(typed, "its definition does not have its type")?;
+        let assumed = program.strategy == Strategy::Cbv && matches!(definition.body, Body::Assumed(_));
+        place.require(assumed, "its definition must be assumed, in a program by value")?;
     }
     Ok(())
 }
