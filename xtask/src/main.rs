@@ -1,6 +1,7 @@
 //! Recurra's development tasks: `cargo xtask --help`.
 
 mod bench;
+mod differential;
 mod dist;
 mod generated;
 mod ocaml_values;
@@ -30,6 +31,8 @@ enum Task {
     Bench(bench::Arguments),
     /// Compare the values of the OCaml fixtures with those of the real `ocaml`
     OcamlValues(ocaml_values::Arguments),
+    /// Run random OCaml under `ocamlc` and `ocamlopt`, and compare it with `run` and with the bound
+    Differential(differential::Arguments),
     /// Count the functions proved, unsolved and unsupported in a directory, and fail on a crash or a hang
     Survey(survey::Arguments),
     /// Build an archive with the binary, the docs and the shell completions
@@ -47,6 +50,7 @@ fn main() -> anyhow::Result<()> {
         Task::Generate { check } => generated::generate(check),
         Task::Bench(arguments) => bench::bench(&arguments),
         Task::OcamlValues(arguments) => ocaml_values::ocaml_values(&arguments),
+        Task::Differential(arguments) => differential::differential(&arguments),
         Task::Survey(arguments) => survey::survey(&arguments),
         Task::Dist { out } => dist::dist(out),
     }
