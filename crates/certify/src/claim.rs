@@ -1,8 +1,13 @@
 //! What a certificate says.
 
-use recurra_recurrence::{Bound, Condition, Definition, Expr, Function, Origin};
+use std::collections::HashSet;
+
+use recurra_recurrence::{Bound, Condition, Definition, Expr, Function, Origin, Sort, Variable};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+
+use crate::context::Context;
+use crate::signs::{clamped, integers};
 
 /// The variable by which a relation speaks of the value of a function that is defined by equations.
 pub const VALUE: &str = "#value";
@@ -46,8 +51,36 @@ pub enum Statement {
 }
 
 impl Claim {
-    /// A sentence that says the claim, which is about `function`. Equations are defined on `domain`.
-    pub(crate) fn sentence(&self, function: &Function, domain: Option<&Condition>) -> String {
+    /// A name in the claim that is a result of `function` and something else too, so that no sentence could say it.
+    pub(crate) fn ambiguous_name<'a>(&'a self, function: &Function, context: &Context) -> Option<&'a str> {
+        let about_results = match &self.statement {
+            Statement::Relation(condition) => condition.operands(),
+            Statement::Bound { potential, .. } => potential.iter().collect(),
+            Statement::Defined { .. } => Vec::new(),
+        };
+        let mut names: HashSet<&str> = function.parameters.iter().map(|it| &*it.name).collect();
+        let results = results_of(function).iter().map(|it| &*it.name);
+        let clashes: HashSet<&str> =
+            results.filter(|name| !names.insert(name) || context.constant(name).is_some()).collect();
+        let mut found = None;
+        for expr in about_results {
+            expr.walk(&mut |part| match part {
+                Expr::Variable(name) if clashes.contains(&**name) => found = Some(&**name),
+                _ => {}
+            });
+        }
+        found
+    }
+
+    /// A sentence that says the claim, which is about `function`.
+    pub(crate) fn sentence(&self, function: &Function, context: &Context) -> String {
+        // Nothing shows that a result is a natural, and only the pieces of a bound are shown to have a value.
+        let mut signed = integers(&function.parameters);
+        signed.extend(results_of(function).iter().map(|result| &*result.name).chain([VALUE]));
+        let is_signed = |name: &str| {
+            signed.contains(name) || context.constant(name).is_some_and(|it| it.sort != Sort::Natural)
+        };
+        let read = |condition: &Condition| condition.map(&mut |side| clamped(side, &is_signed));
         let (call, mut subject) = (call_of(function), call_of(function).to_string());
         let mut returns = String::new();
         if let Definition::Procedure(procedure) = &function.definition {
@@ -58,16 +91,19 @@ impl Claim {
             if *guard == Condition::TRUE { String::new() } else { format!(" if {guard}") }
         };
         match &self.statement {
-            Statement::Relation(condition) => match domain {
-                Some(domain) => format!("{}{}", with_call(condition, function), only(domain)),
-                None => format!("where {call} {returns}, {condition}"),
+            Statement::Relation(condition) => match context.definedness(&self.function) {
+                Some((domain, _)) => {
+                    format!("{}{}", with_call(&read(condition), function), only(&read(domain)))
+                }
+                None => format!("where {call} {returns}, {}", read(condition)),
             },
-            Statement::Defined { domain, .. } => format!("{call} is finite{}", only(domain)),
+            Statement::Defined { domain, .. } => format!("{call} is finite{}", only(&read(domain))),
             Statement::Bound { bound, potential, exact } => {
                 let pieces =
                     bound.pieces.iter().map(|piece| format!("{}{}", piece.value, only(&piece.guard)));
                 let pieces = pieces.collect::<Vec<_>>().join(", else ");
-                let spare = potential.iter().map(|rest| format!(", with {rest} to spare where it {returns}"));
+                let spare = potential.iter().map(|rest| clamped(rest, &is_signed));
+                let spare = spare.map(|rest| format!(", with {rest} to spare where it {returns}"));
                 format!("{subject} {} {pieces}{}", if *exact { "=" } else { "<=" }, spare.collect::<String>())
             }
         }
@@ -77,6 +113,10 @@ impl Claim {
 /// A relation with the function's value written as a call at its parameters.
 pub fn with_call(relation: &Condition, function: &Function) -> Condition {
     relation.map(&mut |side| side.substitute(&|name| (name == VALUE).then(|| call_of(function))))
+}
+
+fn results_of(function: &Function) -> &[Variable] {
+    if let Definition::Procedure(procedure) = &function.definition { &procedure.results } else { &[] }
 }
 
 fn call_of(function: &Function) -> Expr {

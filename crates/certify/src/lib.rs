@@ -29,6 +29,7 @@ mod lower;
 mod obligations;
 mod poly;
 mod proof;
+mod signs;
 mod sums;
 mod table;
 mod termination;
@@ -133,7 +134,7 @@ pub fn check(certificate: &Certificate) -> Result<Vec<Theorem>, Refusal> {
         theorems.push(Theorem {
             claim: claim.clone(),
             terminates,
-            sentence: claim.sentence(function, context.definedness(&claim.function).map(|it| it.0)) + remark,
+            sentence: claim.sentence(function, &context) + remark,
         });
     }
     Ok(theorems)
@@ -172,10 +173,14 @@ fn replay<'a>(
     proof: &Proof,
 ) -> Result<(), String> {
     // The induction covers the arguments at which every part of an equation is finite. A `min` may be finite at more.
-    let definition = context.function(&claim.function).map(|function| &function.definition);
+    let function = context.function(&claim.function);
+    let definition = function.map(|function| &function.definition);
     if matches!(definition, Some(Definition::Equations(_))) && context.definedness(&claim.function).is_none()
     {
         return Err("no claim says where the function is defined".into());
+    }
+    if let Some(name) = function.and_then(|function| claim.ambiguous_name(function, context)) {
+        return Err(format!("`{name}` names a result and another variable too"));
     }
     for node in &proof.nodes {
         table.append(node.clone());

@@ -20,9 +20,12 @@ pub(crate) struct Scope<'a> {
 /// Where an expression stands.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Source {
-    /// In a claim that is read as a formula, so that nothing is evaluated.
+    /// In a relation, a domain, a rank or a potential. Nothing is evaluated, so an exponent or the operand of a
+    /// factorial may be negative. It then counts as 0.
     #[default]
     Claim,
+    /// In a bound that is read as a formula. Its own proof shows that it can be evaluated wherever it matters.
+    Bound,
     /// In a procedure, or in the bound under proof.
     Formula,
     /// In an equation, where calls, ranges and infinity may occur.
@@ -173,9 +176,11 @@ impl<'a> Generator<'a, '_> {
     }
 
     fn binary(&mut self, operation: Binary, left: &'a Expr, right: &'a Expr, scope: &Scope<'a>) -> Poly {
+        // A count of paths is this quotient only at naturals: `1!/((-1)! 2!)` is 0, and no count is. Whether one is
+        // seen depends on the arguments, so it is looked for only where its operands are shown to be naturals.
         if let (Binary::FloorDiv, Expr::Factorial(total), Expr::Product(parts)) = (operation, left, right)
             && let [Expr::Factorial(a), Expr::Factorial(b)] = &parts[..]
-            && scope.source != Source::Equation
+            && matches!(scope.source, Source::Bound | Source::Formula)
         {
             let [total, a, b] = [total, a, b].map(|operand| self.natural(operand, scope));
             if total == &a + &b {
@@ -217,7 +222,7 @@ impl<'a> Generator<'a, '_> {
     /// An exponent, or the operand of a factorial.
     fn natural(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Poly {
         let value = self.expr(expr, scope);
-        if scope.source != Source::Claim {
+        if matches!(scope.source, Source::Formula | Source::Equation) {
             let natural = self.table.sign(value.clone(), false);
             self.need(natural, Need::Natural, None);
         }

@@ -11,6 +11,7 @@ use recurra_recurrence::{
 use crate::context::Context;
 use crate::lower::{Scope, Source};
 use crate::poly::Poly;
+use crate::signs::integers;
 use crate::table::{Id, Node, Table};
 use crate::values::Values;
 use crate::{Claim, Statement, VALUE};
@@ -169,7 +170,7 @@ pub(crate) struct Generator<'a, 't> {
 }
 
 impl<'a, 't> Generator<'a, 't> {
-    fn new(table: &'t mut Table, context: &'t Context<'a>) -> Self {
+    pub fn new(table: &'t mut Table, context: &'t Context<'a>) -> Self {
         let (events, branch, paths) = Default::default();
         Generator {
             table,
@@ -269,7 +270,7 @@ impl<'a, 't> Generator<'a, 't> {
         self.must_return = matches!(own.statement, Statement::Bound { .. });
         let locals = self.declare(&clause.locals);
         let scope = Scope { source: Source::Formula, ..own.scope.clone() }.with(&clause.locals, &locals);
-        let (mut paid, mut unchecked) = (Poly::default(), false);
+        let (mut paid, mut unchecked, signed) = (Poly::default(), false, integers(&clause.locals));
         for (at, step) in clause.steps.iter().enumerate() {
             match step {
                 _ if !self.table.spend(paid.weight()) => return,
@@ -307,6 +308,12 @@ impl<'a, 't> Generator<'a, 't> {
                     self.under(sorts, |this| this.assume_claims(function, &callee, &cost, None));
                     self.stop(own, &paid, *span);
                     if let Some(names) = results {
+                        let mut taken = procedure.results.iter().zip(names);
+                        if taken.any(|(it, name)| it.sort != Sort::Natural && !signed.contains(&**name)) {
+                            return self
+                                .table
+                                .refuse(format!("a natural takes an integer from `{function}`"), ());
+                        }
                         let values: Vec<Poly> =
                             names.iter().map(|name| self.variable(name, &scope)).collect();
                         self.sorts(&procedure.results, &values);
@@ -325,7 +332,8 @@ impl<'a, 't> Generator<'a, 't> {
                 self.sorts(results, &values);
                 let returned = own.scope.clone().with(results, &values);
                 if let Statement::Bound { bound, potential: Some(potential), .. } = own.statement {
-                    let regions = self.regions(bound, &own.scope);
+                    let within = self.in_bound(&own.scope);
+                    let regions = self.regions(bound, &within);
                     let (outside, potential) = (regions[bound.pieces.len()], self.expr(potential, &returned));
                     let cases = [outside, self.table.sign(potential, false)];
                     let goal = self.table.any(&cases);
@@ -375,6 +383,7 @@ impl<'a, 't> Generator<'a, 't> {
                 let left_over =
                     potential.as_ref().zip(returned).map(|(potential, at)| self.expr(potential, at));
                 let total = amount + left_over.unwrap_or_default();
+                let scope = &self.in_bound(scope);
                 let mut cases = self.regions(bound, scope);
                 for (piece, case) in bound.pieces.iter().zip(&mut cases) {
                     let value = self.expr(&piece.value, scope);
@@ -388,6 +397,12 @@ impl<'a, 't> Generator<'a, 't> {
                 self.table.any(&cases)
             }
         }
+    }
+
+    /// The scope for the pieces of a bound, of which [`Generator::entry`] shows that they can be evaluated.
+    fn in_bound(&mut self, scope: &Scope<'a>) -> Scope<'a> {
+        self.table.spend(scope.values.len() as u64);
+        Scope { source: Source::Bound, ..scope.clone() }
     }
 
     /// Where each piece is the first to apply, and last where none does.

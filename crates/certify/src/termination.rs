@@ -1,10 +1,10 @@
 //! When a bound on a procedure's cost shows that it ends.
 
 use std::cmp::Ordering;
-use std::collections::HashSet;
 
-use dashu_ratio::RBig;
-use recurra_recurrence::{Binary, Definition, Expr, Sort, Step, System, Variable};
+use recurra_recurrence::{Definition, Step, System};
+
+use crate::signs::{integers, sign};
 
 /// For each function, whether it reaches a cycle of calls on which nothing need be paid.
 ///
@@ -51,25 +51,4 @@ pub(crate) fn may_loop_for_free(system: &System) -> Vec<bool> {
         }
     }
     loops
-}
-
-/// `Greater` if the form of an amount shows it to be positive, and `Equal` if only that it is not negative.
-fn sign(amount: &Expr, signed: &dyn Fn(&str) -> bool) -> Option<Ordering> {
-    let signs = |parts: &[Expr]| parts.iter().map(|part| sign(part, signed)).collect::<Option<Vec<_>>>();
-    match amount {
-        Expr::Number(value) => Some(value.cmp(&RBig::ZERO)).filter(|sign| sign.is_ge()),
-        Expr::Variable(name) if !signed(name) => Some(Ordering::Equal),
-        Expr::Binary(Binary::Monus, ..) | Expr::Log(..) | Expr::Root(..) => Some(Ordering::Equal),
-        Expr::Binary(Binary::FloorDiv | Binary::CeilDiv | Binary::Mod, left, right) => {
-            sign(left, signed).and(sign(right, signed)).and(Some(Ordering::Equal))
-        }
-        Expr::Sum(parts) | Expr::Max(parts) => signs(parts)?.into_iter().max(),
-        Expr::Product(parts) | Expr::Min(parts) => signs(parts)?.into_iter().min(),
-        _ => None,
-    }
-}
-
-/// The names of the variables that may be negative.
-fn integers(variables: &[Variable]) -> HashSet<&str> {
-    variables.iter().filter(|it| it.sort != Sort::Natural).map(|it| &*it.name).collect()
 }

@@ -1,5 +1,6 @@
 //! The checker on certificates that are written by hand.
 
+mod forged;
 mod hostile;
 mod refusals;
 

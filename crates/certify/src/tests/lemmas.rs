@@ -1,9 +1,10 @@
-//! Each lemma, tried on numbers. Atoms are evaluated by the recurrence evaluator, not by the checker's own code.
+//! Each lemma, tried on numbers.
 
 use dashu_ratio::RBig;
-use recurra_recurrence::{Binary, Expr, Rounding};
+use recurra_recurrence::Rounding;
 use rstest::rstest;
 
+use super::{holds, value};
 use crate::kernel::{Id, Lemma, Node, Poly, Ratio, Rule, Table};
 
 /// Makes random instances over the variables `x`, `y` and `z`.
@@ -29,6 +30,9 @@ const REMAINDER: u8 = 5;
 const PATHS: u8 = 6;
 const CHOICE: u8 = 7;
 
+/// The operands at which a side condition is most easily missed. Each instance is tried at every triple of them.
+const EDGES: [i8; 6] = [-9, -2, -1, 0, 1, 2];
+
 impl Maker {
     fn variable(&mut self, name: &str) -> Poly {
         self.table.atom(Node::Variable(name.into()))
@@ -48,9 +52,11 @@ impl Maker {
         let (above, below) = kind.base;
         let (base, z) = (RBig::from(above) / RBig::from(below), self.variable("z"));
         let other = if kind.rounding == Rounding::Up { z.clone() } else { Poly::constant(above) };
+        let low = self.number(-4, 2) / RBig::from(2);
         self.table.intern(match kind.form {
             LOG => Node::Log(Ratio(base), kind.rounding, operand),
             POWER if above == 4 => Node::Power(z, operand),
+            POWER if (above, kind.rounding) == (5, Rounding::Up) => Node::Power(Poly::constant(low), operand),
             POWER => Node::Power(Poly::constant(base), operand),
             FACTORIAL => Node::Factorial(operand),
             ROOT if kind.rounding == Rounding::Up => Node::Root(operand, above.into(), below.into()),
@@ -79,7 +85,7 @@ impl Maker {
         let (nodes, numbers) = match rule {
             Rule::Split => (vec![self.table.at_most(&x, &y)], Vec::new()),
             Rule::Definition => (vec![u], Vec::new()),
-            Rule::AtLeast | Rule::AtMost => (vec![u], vec![self.number(-2, 17)]),
+            Rule::AtLeast | Rule::AtMost => (vec![u], vec![self.number(-4, 17)]),
             Rule::Step => (vec![u, v], vec![self.number(-2, 2)]),
             Rule::Compare => (vec![u, self.atom(other, y)], Vec::new()),
             Rule::LogOfRoot => {
@@ -104,51 +110,6 @@ impl Maker {
             }
         };
         Lemma { rule, nodes, numbers: numbers.into_iter().map(Ratio).collect() }
-    }
-}
-
-fn value(table: &Table, poly: &Poly, point: [i8; 3]) -> RBig {
-    let term = |(atoms, factor): &(crate::kernel::Monomial, RBig)| {
-        atoms.iter().fold(factor.clone(), |product, &id| product * atom(table, id, point))
-    };
-    poly.terms().iter().map(term).fold(RBig::ZERO, |sum, term| sum + term)
-}
-
-fn atom(table: &Table, id: Id, point: [i8; 3]) -> RBig {
-    let of = |poly: &Poly| Expr::Number(value(table, poly, point));
-    let natural = |poly: &Poly| Expr::Max(vec![of(poly), Expr::int(0)]);
-    let factorial = |operand: Expr| Expr::Factorial(operand.into());
-    let expr = match &**table.node(id) {
-        Node::Variable(name) => Expr::int(point[usize::from(name.as_bytes()[0] - b'x')]),
-        Node::If(condition, yes, no) => of(if holds(table, *condition, point) { yes } else { no }),
-        Node::Quotient(a, b) => Expr::binary(Binary::FloorDiv, of(a), of(b)),
-        Node::Remainder(a, b) => Expr::binary(Binary::Mod, of(a), of(b)),
-        Node::Log(base, rounding, a) => Expr::Log(base.0.clone(), *rounding, of(a).into()),
-        Node::Root(a, power, 1) => Expr::binary(Binary::Power, natural(a), Expr::int(*power)),
-        Node::Root(a, power, degree) => Expr::Root(
-            *degree,
-            Rounding::Down,
-            Expr::binary(Binary::Power, natural(a), Expr::int(*power)).into(),
-        ),
-        Node::Power(a, b) => Expr::binary(Binary::Power, of(a), natural(b)),
-        Node::Factorial(a) => factorial(natural(a)),
-        Node::Paths(a, b) => Expr::binary(
-            Binary::FloorDiv,
-            factorial(natural(a) + natural(b)),
-            factorial(natural(a)) * factorial(natural(b)),
-        ),
-        other => panic!("no lemma speaks of {other:?}"),
-    };
-    expr.at(&[]).unwrap()
-}
-
-fn holds(table: &Table, formula: Id, point: [i8; 3]) -> bool {
-    match &**table.node(formula) {
-        Node::NonNegative(poly) => value(table, poly, point) >= RBig::ZERO,
-        Node::Positive(poly) => value(table, poly, point) > RBig::ZERO,
-        Node::All(parts) => parts.iter().all(|&part| holds(table, part, point)),
-        Node::Any(parts) => parts.iter().any(|&part| holds(table, part, point)),
-        atom => panic!("{atom:?} is no formula"),
     }
 }
 
@@ -181,9 +142,12 @@ fn every_instance_of_a_lemma_is_true(
         else {
             continue;
         };
-        for _ in 0..400 {
-            let most = maker.random.choice([5, 12, 40]).unwrap();
-            let point = [most, most, 6].map(|most| maker.random.i8(-3..=most));
+        let edges = EDGES.iter().flat_map(|&x| EDGES.iter().flat_map(move |&y| EDGES.map(|z| [x, y, z])));
+        let others = (0..300).map(|_| {
+            let (least, most) = maker.random.choice([(-3, 5), (-3, 12), (-3, 40), (-12, 12)]).unwrap();
+            [most, most, 6].map(|most| maker.random.i8(least..=most))
+        });
+        for point in edges.chain(others) {
             assert!(holds(&maker.table, instance, point), "{lemma:?} fails at {point:?}");
         }
     }
