@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use recurra_cost::CostModel;
-use recurra_ir::{Nat, from_json, to_json};
-use recurra_pcfc_sizeorder::order::Relation;
+use recurra_ir::{Nat, Prim, from_json, to_json};
+use recurra_pcfc_sizeorder::order::{Relation, Rule, Step};
 use recurra_pcfc_sizeorder::simplify::{Simplified, simplify};
-use recurra_pcfc_sizeorder::{Sizes, Term};
+use recurra_pcfc_sizeorder::{Builder, Sizes, Term};
 use rstest::rstest;
 
 use crate::{compile, extract, read, term};
@@ -71,6 +71,23 @@ fn a_changed_result_is_refused(#[case] change: fn(&mut Simplified), #[case] reas
     let mut simplified = simplify(term(HALVE));
     change(&mut simplified);
     assert_eq!(simplified.check().unwrap_err().reason, reason);
+}
+
+/// `q.p` may stand for an exception, which a handler finds there and not in `0 + q.p`.
+#[rstest]
+#[case::joined(Sizes::Paper, None)]
+#[case::exact(Sizes::Relational, Some("it does not hold when a term is read exactly"))]
+fn a_natural_is_a_summand_only_where_it_cannot_be_raised(#[case] sizes: Sizes, #[case] reason: Option<&str>) {
+    let mut simplified = simplify(extract(&compile(HALVE), CostModel::STEPS, sizes));
+    let mut terms = Builder::extend(simplified.derivation.terms.clone());
+    let nat = terms.nat_type();
+    let binder = terms.binder("p", nat);
+    let (zero, left) = (terms.nat(0), terms.var(binder));
+    let right = terms.add(Term::Prim(Prim::NatAdd, vec![zero, left]));
+    simplified.derivation.terms = terms.finish();
+    let step = Step { rule: Rule::Sum, left, relation: Relation::Equal, right, premises: Vec::new() };
+    simplified.derivation.steps.push(step);
+    assert_eq!(simplified.check().err().map(|refusal| refusal.reason).as_deref(), reason);
 }
 
 /// One number of the JSON is changed at a time. Whatever still loads gives the cost that the raw term gives.
