@@ -9,7 +9,7 @@ use super::branch::Known;
 use super::continuation::PLACEHOLDER;
 use super::layout::MAX_REPEATS;
 use super::run::{Env, MAX_COPIES, Return, Run, State};
-use super::{Header, Key, PROCEDURE_WORK, Source, WORK_PER_NODE};
+use super::{Header, Key, PROCEDURE_WORK, Source, Specialiser, WORK_PER_NODE};
 use crate::code::{Code, CodeId, LambdaId, Var};
 use crate::lower::signature;
 use crate::paths::{Constant, Step, Value, ValueId};
@@ -180,12 +180,23 @@ impl Run<'_, '_> {
             self.charge(&mut state, cost, span);
         }
         self.may_raise(&state, None, Some(name));
+        self.note_raiser(name);
         let bound = self.specialiser.value(Value::Constant(Constant::Size(name.clone())));
         let value = self.choose(&mut state, result, name, Some(bound));
         if let Value::Unknown(..) = self.specialiser.out.values[value] {
             state.prepaid.push(value);
         }
         vec![(state, value)]
+    }
+
+    /// Notes that an unknown function may raise closures to a handler in any caller. A later query must note it
+    /// again, so it cannot share this procedure.
+    fn note_raiser(&mut self, name: &Rc<str>) {
+        let Specialiser { program, out, query, .. } = &mut *self.specialiser;
+        if program.exception.is_some_and(|exception| out.types.holds_functions(exception)) {
+            out.types.used_functions = true;
+            query.raisers.insert(name.clone());
+        }
     }
 
     /// Any value of a type, whose functions are unknown ones of this name.
@@ -327,6 +338,7 @@ impl Run<'_, '_> {
         let (value, results) = specialiser.fresh(&result);
         self.spend(arguments.len() + results.len());
         if !self.handlers.is_empty() {
+            self.specialiser.query.handles_calls = true;
             self.may_raise(
                 &state,
                 Some(Step::Call { callee, arguments: arguments.clone(), results: None, span }),

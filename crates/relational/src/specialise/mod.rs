@@ -9,10 +9,12 @@ mod call;
 mod continuation;
 mod entry;
 mod layout;
+mod names;
 mod order;
 mod run;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
+use std::rc::Rc;
 
 use recurra_ir::Span;
 use recurra_pcfc_sizeorder::{Program, TypeId};
@@ -58,6 +60,10 @@ struct Attempt {
     pending: VecDeque<ProcedureId>,
     /// The procedures that call a closure of a datatype, with how many of its constructors each has a path for.
     dispatchers: Vec<(ProcedureId, DataId, usize)>,
+    /// The unknown functions that may raise closures, which are not yet among the constructors of their datatypes.
+    raisers: BTreeSet<Rc<str>>,
+    /// Whether some handler takes what a procedure raises.
+    handles_calls: bool,
     /// The inputs where recursion builds ever larger closures. Attempts pass this on.
     growing: FxHashSet<(Source, usize)>,
     /// Whether those closures become data, since they are not all continuations. Attempts pass this on too.
@@ -134,13 +140,13 @@ impl<'a> Specialiser<'a> {
         loop {
             let first = self.origins.len();
             self.out.types.start_query();
-            let entrance = self.enter(definition, arguments);
+            let entered = self.enter(definition, arguments);
             while !self.query.is_stale && self.advance() {}
             self.out.types.finish_query();
             self.forget_private(first);
             let Attempt { growing, keeps_closures, fuel, is_stale, .. } = std::mem::take(&mut self.query);
             if !is_stale {
-                return self.shortcut(entrance);
+                return self.settle(entered);
             }
             self.query = Attempt { growing, keeps_closures, fuel, ..Attempt::default() };
         }
@@ -153,6 +159,13 @@ impl<'a> Specialiser<'a> {
                 return true;
             };
             self.build(procedure, self.module.nodes[code].size, |run| run.body(code));
+            return true;
+        }
+        // A handler knows an exception from a callee only by its type, so that must have room for every closure.
+        if let Some(exception) = self.program.exception.filter(|_| self.query.handles_calls)
+            && let Some(name) = self.query.raisers.pop_first()
+        {
+            self.foreign(exception, &name);
             return true;
         }
         let data = &self.out.types.data;

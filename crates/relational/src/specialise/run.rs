@@ -274,15 +274,16 @@ impl<'s, 'a> Run<'s, 'a> {
         values.iter().map(literal).collect()
     }
 
-    /// Sets a variable. A parameter that has only a description takes the variable's name.
+    /// Sets a variable. A parameter that has only a description takes the variable's name, unless another has it.
     pub(super) fn bind(&mut self, env: &mut Env, variable: Var, value: ValueId) {
         let name = &self.specialiser.module.names[variable];
+        let out = &self.specialiser.out;
         if self.is_in_own_text()
             && !name.is_empty()
-            && let Some(label) = self.specialiser.out.labels.get_mut(&value)
-            && label.contains(' ')
+            && out.labels.get(&value).is_some_and(|label| label.contains(' '))
+            && !out.procedures[self.procedure].parameters.iter().any(|other| out.labels[other] == *name)
         {
-            label.clone_from(name);
+            self.specialiser.out.labels.insert(value, name.clone());
         }
         env.insert(variable, value);
     }

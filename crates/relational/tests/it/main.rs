@@ -2,8 +2,10 @@
 
 mod inputs;
 mod limits;
+mod names;
 mod procedures;
 mod runs;
+mod unknowns;
 
 use recurra_cost::CostModel;
 use recurra_extract::{Sizes, extract};
@@ -36,4 +38,10 @@ fn model(source: &Program, costs: CostModel, queries: &[Query]) -> Model {
 /// The model of the last reported definition, in steps.
 fn last(source: &Program) -> Model {
     model(source, CostModel::STEPS, reported(source).last_chunk::<1>().unwrap())
+}
+
+/// What the parameters of the last entry mean.
+fn meanings(model: &Model) -> Vec<&str> {
+    let function = model.system.function(&model.entries.last().unwrap().function).unwrap();
+    function.parameters.iter().map(|parameter| parameter.meaning.as_str()).collect()
 }

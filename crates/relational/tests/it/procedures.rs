@@ -5,7 +5,7 @@ use recurra_recurrence::{Definition, Step};
 use recurra_sized_domains::Model;
 use rstest::rstest;
 
-use crate::{last, model, ocaml, pcf, reported};
+use crate::{last, meanings, model, ocaml, pcf, reported};
 
 const LIBRARY: &str = "
 type 'a tree = Leaf | Node of 'a tree * 'a * 'a tree
@@ -18,12 +18,6 @@ let rec count n = ifz n then 0 else count (n - 1)
 
 fn with_library(text: &str) -> Model {
     last(&pcf(&format!("{LIBRARY}{text}")))
-}
-
-/// What the parameters of the last entry mean.
-fn meanings(model: &Model) -> Vec<&str> {
-    let function = model.system.function(&model.entries.last().unwrap().function).unwrap();
-    function.parameters.iter().map(|parameter| parameter.meaning.as_str()).collect()
 }
 
 #[track_caller]
