@@ -5,12 +5,8 @@
 
 use super::expression::construct;
 use super::types::{DATATYPES, EXCEPTIONS, N};
+use super::unknown::{Carrier, HEAVY_TICKS};
 use super::{Dialect, Generator, Name, Purpose, Subject, Ty};
-
-/// What a probe pays for each unit of size, and what a stand-in pays for each call.
-pub(crate) const HEAVY_TICKS: u64 = 1_000;
-/// No size of what a stand-in returns is larger.
-pub(crate) const STAND_IN_SIZE: u64 = 6;
 
 impl Generator<'_> {
     /// Defines a function with the same parameters, whose cost follows a size of what this one returns.
@@ -53,7 +49,7 @@ impl Generator<'_> {
 
     /// How to call a function on sampled data, if its whole cost is then paid. By name, that of a pair or a
     /// function is paid only when the result is used.
-    pub(super) fn subject_of(&mut self, function: &Name) -> Option<Subject> {
+    pub(super) fn subject_of(&mut self, function: &Name, carrier: Option<Carrier>) -> Option<Subject> {
         let Name { text: name, parameters, result } = function.clone();
         if self.dialect == Dialect::ByName && !matches!(result, Ty::Number | Ty::Bool) {
             return None;
@@ -68,12 +64,9 @@ impl Generator<'_> {
         let (runner, mut data, mut call) = (format!("run_{name}"), String::new(), name.clone());
         for ty in &parameters {
             let argument = self.fresh("a");
-            if let Ty::Arrow(parameter, result) = ty {
-                let value =
-                    if **result == N { STAND_IN_SIZE.to_string() } else { self.constant(**result, 1) };
-                let body = format!("(tick {HEAVY_TICKS}; value)");
-                self.items
-                    .push(format!("let {argument} = let value = {value} in fun (_ : {parameter}) -> {body}"));
+            if let Ty::Arrow(..) = ty {
+                let stand_in = self.stand_in(*ty, carrier);
+                self.items.push(format!("let {argument} = {stand_in}"));
             } else {
                 data += &format!(" ({argument} : {ty})");
             }
@@ -85,7 +78,7 @@ impl Generator<'_> {
 
     /// Some number that is read off a value: a length, a count, a height, a sum, a maximum, or a mixture.
     /// `open` holds the recursive types whose measuring functions are being written, with their names.
-    fn size(&mut self, value: &str, ty: Ty, open: &mut Vec<(Ty, String)>) -> String {
+    pub(super) fn size(&mut self, value: &str, ty: Ty, open: &mut Vec<(Ty, String)>) -> String {
         if let Some((_, function)) = open.iter().find(|(measured, _)| *measured == ty) {
             return format!("({function} {value})");
         }

@@ -8,15 +8,17 @@ mod meter;
 mod recursion;
 mod schemes;
 mod types;
+mod unknown;
 
 use recurra_cost::CostModel;
 
 pub(crate) use cbpv::{RECURSION_CHARGE, cbpv_program};
-pub(crate) use meter::{HEAVY_TICKS, STAND_IN_SIZE};
 pub(crate) use types::Ty;
+pub(crate) use unknown::{HEAVY_TICKS, STAND_IN_SIZE};
 
 use crate::choices::Choices;
 use types::{Constructor, DATATYPES, EXCEPTIONS};
+use unknown::CARRIERS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Dialect {
@@ -88,8 +90,12 @@ pub(crate) fn source(choices: &mut Choices, purpose: Purpose) -> Source {
         let measured = generator.choices.in_scope(&functions).clone();
         functions.push(generator.probe(&measured));
     }
+    let takes_unknowns = purpose == Purpose::Bounds && dialect != Dialect::ByName;
+    let carrier = (takes_unknowns && generator.choices.percent(if has_exceptions { 60 } else { 10 }))
+        .then(|| *generator.choices.pick(&CARRIERS));
+    functions.extend(carrier.map(|carrier| generator.guard(carrier)));
     let subjects: Vec<Subject> =
-        functions.iter().filter_map(|function| generator.subject_of(function)).collect();
+        functions.iter().filter_map(|function| generator.subject_of(function, carrier)).collect();
     Source { text: assemble(&generator.items.join("\n"), &subjects, dialect), dialect, costs, subjects }
 }
 
@@ -103,7 +109,9 @@ fn cost_model(choices: &mut Choices) -> CostModel {
 /// Puts the declarations that the items and their arguments need before them.
 fn assemble(items: &str, subjects: &[Subject], dialect: Dialect) -> String {
     let mut text = items.to_owned() + "\n";
-    for (name, field) in EXCEPTIONS.into_iter().filter(|(name, _)| items.contains(name)) {
+    let carriers = CARRIERS.map(|(name, payload)| (name, Some(payload)));
+    let exceptions = EXCEPTIONS.into_iter().chain(carriers.into_iter().filter(|it| !EXCEPTIONS.contains(it)));
+    for (name, field) in exceptions.filter(|(name, _)| items.contains(name)) {
         text = format!("exception {name}{}\n{text}", field.map_or(String::new(), |ty| format!(" of {ty}")));
     }
     let types: String = subjects.iter().flat_map(|it| &it.parameters).map(|ty| format!(" {ty}")).collect();

@@ -121,10 +121,11 @@ impl Ty {
         !self.mentions(&|ty| matches!(ty, Ty::Arrow(..) | STREAM))
     }
 
-    /// Whether a call can be given an argument of this type: sampled data, or a stand-in for a function on data.
+    /// Whether a call can be given an argument of this type: sampled data, or a stand-in for a function of one
+    /// argument that is data.
     pub(super) fn can_be_given(self) -> bool {
         match self {
-            Ty::Arrow(parameter, result) => parameter.is_first_order() && result.is_first_order(),
+            Ty::Arrow(parameter, result) => parameter.is_first_order() && !matches!(result, Ty::Arrow(..)),
             _ => self.is_first_order(),
         }
     }
