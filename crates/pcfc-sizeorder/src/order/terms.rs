@@ -9,7 +9,7 @@ use std::rc::Rc;
 use recurra_ir::{Literal, Nat, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{BinderId, Builder, NodeId, Program, Term};
+use crate::{BinderId, Builder, NodeId, Program, Sizes, Term, TypeId};
 
 /// The nodes that may be visited, beyond [`WORK_PER_NODE`] for each node of the table.
 const WORK: usize = 500_000;
@@ -25,6 +25,8 @@ pub(crate) struct Terms {
     firsts: Vec<NodeId>,
     by_term: FxHashMap<Term, NodeId>,
     free: FxHashMap<NodeId, Rc<BTreeSet<BinderId>>>,
+    /// The types of the potentials, if terms are read exactly.
+    potentials: FxHashSet<TypeId>,
     spent: usize,
     budget: usize,
 }
@@ -87,7 +89,10 @@ pub(crate) fn is_infinity(program: &Program, node: NodeId) -> bool {
 impl Terms {
     /// Takes over a valid program's tables.
     pub fn new(program: Program) -> Terms {
+        let types =
+            (0..program.types.len() as u32).map(TypeId).filter(|_| program.sizes == Sizes::Relational);
         Terms {
+            potentials: types.filter_map(|ty| program.potential_of(ty)).collect(),
             budget: WORK + WORK_PER_NODE * program.nodes.len(),
             builder: Builder::extend(Program { definitions: Vec::new(), ..program }),
             firsts: Vec::new(),
@@ -100,6 +105,11 @@ impl Terms {
     pub fn spend(&mut self, work: usize) -> Checked<()> {
         self.spent += work;
         if self.spent > self.budget { Err("checking it takes too much work".to_owned()) } else { Ok(()) }
+    }
+
+    /// Whether a term, by its type, may be a potential that stands for a raised exception.
+    pub fn may_be_raised(&self, node: NodeId) -> bool {
+        self.potentials.contains(&self[node].ty)
     }
 
     /// A variable as a message names it.

@@ -31,7 +31,7 @@ use crate::order::copy::copy;
 use crate::order::proofs::Proofs;
 use crate::order::terms::Terms;
 use crate::order::{Derivation, Refusal, Relation, Rule, RuleSet, Step};
-use crate::{BinderId, Body, Builder, Definition, NodeId, Program, Sizes, Type};
+use crate::{BinderId, Body, Builder, Definition, NodeId, Program, Sizes};
 
 /// The most times that a definition is simplified. Each round takes one argument of a curried redex.
 pub(crate) const MAX_ROUNDS: usize = 8;
@@ -203,11 +203,11 @@ fn definition_variables(program: &Program) -> FxHashMap<BinderId, BinderId> {
 ///
 /// Such a potential has no components and is no summand: a handler sees it in `M`, but not in `0 + M`.
 fn is_exact(terms: &Terms, step: &Step) -> bool {
-    let ty = terms[step.left].ty;
+    let is_complexity = terms.potential_of(terms[step.left].ty).is_some();
     step.relation == Relation::Equal
         && match step.rule {
-            Rule::EtaArrow | Rule::EtaProduct => terms.potential_of(ty).is_some(),
-            Rule::Sum => terms[ty] == Type::Cost,
+            Rule::EtaArrow | Rule::EtaProduct => is_complexity && !terms.may_be_raised(step.left),
+            Rule::Sum | Rule::Zero => !terms.may_be_raised(step.left),
             _ => true,
         }
 }

@@ -185,6 +185,7 @@ impl Normaliser<'_> {
                 Some(part) => (Rule::BetaProduct, part),
                 None => return self.commute(node, *index, *tuple),
             },
+            Term::Tuple(_) | Term::Plus(..) if self.proofs.terms.may_be_raised(node) => return None,
             Term::Tuple(parts) => (Rule::EtaProduct, whole_complexity(program, parts)?),
             Term::IfZero(..) => match branches(program, node)? {
                 (true, zero, _) => (Rule::IfZero, zero),

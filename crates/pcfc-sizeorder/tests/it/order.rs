@@ -110,6 +110,19 @@ fn a_true_derivation_is_accepted_with_its_sets(#[case] text: &str, #[case] sets:
     "1 <= x by hypothesis; fun x -> 1 <= fun x -> x by ctx 0 from 0",
     "step 1 (ctx): the variable `x` of the hypothesis of step 0 would be captured"
 )]
+#[case::hypothesis_captured_by_congruence(
+    "x <= 0 by hypothesis; 0 <= x by least; x = 0 by antisymmetry from 0 1; fun x -> x = fun x -> 0 by congruence from 2",
+    "step 3 (congruence): the variable `x` of the hypothesis of step 0 would be captured"
+)]
+#[case::induction_on_what_another_hypothesis_knows(
+    "5 <= inf by rat 0 of fix y -> 5; 5 <= z by hypothesis; z <= 3 by hypothesis; 5 <= 3 by trans from 1 2;
+     5 <= fix x -> 3 by cpind z from 0 1 3",
+    "step 4 (cpind): the approximant `z` is free in the conclusion or in an open hypothesis"
+)]
+#[case::remainder_by_zero(
+    "7 <= 7 mod 0 by numerals",
+    "step 0 (numerals): the left side is not what the rule gives for this right side"
+)]
 #[case::open_hypothesis(
     "1 <= 0 by hypothesis; 1 + n <= 0 + n by ctx 0 from 0",
     "step 1 (ctx): it is a conclusion, but rests on the hypothesis of step 0"

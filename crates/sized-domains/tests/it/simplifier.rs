@@ -6,7 +6,7 @@ use recurra_cost::CostModel;
 use recurra_ir::{Nat, Prim, from_json, to_json};
 use recurra_pcfc_sizeorder::order::{Relation, Rule, Step};
 use recurra_pcfc_sizeorder::simplify::{Simplified, simplify};
-use recurra_pcfc_sizeorder::{Builder, Sizes, Term};
+use recurra_pcfc_sizeorder::{Builder, NodeId, Sizes, Term};
 use rstest::rstest;
 
 use crate::{compile, extract, read, term};
@@ -73,21 +73,46 @@ fn a_changed_result_is_refused(#[case] change: fn(&mut Simplified), #[case] reas
     assert_eq!(simplified.check().unwrap_err().reason, reason);
 }
 
-/// `q.p` may stand for an exception, which a handler finds there and not in `0 + q.p`.
+fn plus_zero(terms: &mut Builder, potential: NodeId) -> NodeId {
+    let zero = terms.nat(0);
+    terms.add(Term::Prim(Prim::NatAdd, vec![zero, potential]))
+}
+
+fn components(terms: &mut Builder, potential: NodeId) -> NodeId {
+    let parts = [0, 1].map(|index| terms.add(Term::Project(index, potential)));
+    terms.add(Term::Tuple(parts.into()))
+}
+
+/// A potential `p` may stand for an exception, which a handler finds there and not in `0 + p` or `<p.c, p.p>`.
 #[rstest]
-#[case::joined(Sizes::Paper, None)]
-#[case::exact(Sizes::Relational, Some("it does not hold when a term is read exactly"))]
-fn a_natural_is_a_summand_only_where_it_cannot_be_raised(#[case] sizes: Sizes, #[case] reason: Option<&str>) {
-    let mut simplified = simplify(extract(&compile(HALVE), CostModel::STEPS, sizes));
+#[case::a_natural(Rule::Sum, 0, plus_zero)]
+#[case::a_thunk(Rule::EtaProduct, 1, components)]
+fn a_potential_that_may_be_raised_is_not_rebuilt(
+    #[case] rule: Rule,
+    #[case] thunks: usize,
+    #[case] rebuild: fn(&mut Builder, NodeId) -> NodeId,
+    #[values(Sizes::Paper, Sizes::Relational)] sizes: Sizes,
+) {
+    let mut raw = Builder::new(sizes);
+    let nat = raw.nat_type();
+    let ty = (0..thunks).fold(nat, |ty, _| raw.complexity_type(ty));
+    raw.complexity_type(ty);
+    let mut simplified = simplify(raw.finish());
+
     let mut terms = Builder::extend(simplified.derivation.terms.clone());
-    let nat = terms.nat_type();
-    let binder = terms.binder("p", nat);
-    let (zero, left) = (terms.nat(0), terms.var(binder));
-    let right = terms.add(Term::Prim(Prim::NatAdd, vec![zero, left]));
+    let binder = terms.binder("p", ty);
+    let left = terms.var(binder);
+    let right = rebuild(&mut terms, left);
     simplified.derivation.terms = terms.finish();
-    let step = Step { rule: Rule::Sum, left, relation: Relation::Equal, right, premises: Vec::new() };
-    simplified.derivation.steps.push(step);
-    assert_eq!(simplified.check().err().map(|refusal| refusal.reason).as_deref(), reason);
+    simplified.derivation.steps.push(Step {
+        rule,
+        left,
+        relation: Relation::Equal,
+        right,
+        premises: Vec::new(),
+    });
+    let expected = (sizes == Sizes::Relational).then_some("it does not hold when a term is read exactly");
+    assert_eq!(simplified.check().err().map(|refusal| refusal.reason).as_deref(), expected);
 }
 
 /// One number of the JSON is changed at a time. Whatever still loads gives the cost that the raw term gives.
