@@ -19,6 +19,13 @@ fn a_quotient_does_not_become_a_binomial_at_a_call(#[case] json: &str, #[case] p
     assert!(message.starts_with(&format!("{place}: it is not shown that the claim holds")), "{message}");
 }
 
+#[test]
+fn a_binomial_in_a_bound_keeps_its_released_proof() {
+    let released = from_json(include_str!("../../../../fixtures/faults/binomial_true.json")).unwrap();
+    let theorems = check(&released).unwrap();
+    assert!(theorems.iter().any(|theorem| theorem.sentence.contains("(n + m)!")), "{theorems:?}");
+}
+
 fn procedure(name: &str, results: Vec<Variable>, clause: Clause) -> Function {
     let definition = Definition::Procedure(Procedure { results, clauses: vec![clause] });
     Function { name: name.into(), span: None, parameters: vec![Variable::natural("n")], definition }

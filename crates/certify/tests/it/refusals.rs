@@ -47,6 +47,22 @@ fn refuses_to_call_a_function_finite_without_proof(#[case] system: &str) {
     );
 }
 
+/// The steps would cover only the arguments from 5 on, and nothing evaluates a relation or a domain at the others.
+#[rstest]
+#[case::relation(Statement::Relation(Condition::TRUE), Vec::new())]
+#[case::domain(Statement::Defined { domain: Condition::TRUE, rank: Vec::new() }, vec![Inference::Absurd])]
+fn only_a_bound_leaves_its_first_values_to_evaluation(
+    #[case] statement: Statement,
+    #[case] proof: Vec<Inference>,
+) {
+    let message =
+        refusal(&certificate("T(n) = n", vec![(statement, Proof { evaluated: 5, ..steps(proof) })]));
+    assert!(
+        message.ends_with("only a bound on equations of one natural is checked by evaluation"),
+        "{message}"
+    );
+}
+
 /// The value is 3, yet no induction reaches it, so one would prove any relation at all.
 #[test]
 fn refuses_a_relation_without_a_domain() {

@@ -93,6 +93,14 @@ fn a_bound_replaces_a_call_only_where_the_rest_grows_with_it(#[case] text: &str)
     assert!(with("n").is_ok());
 }
 
+/// `f` is free at every natural, and not at -1.
+#[test]
+fn a_bound_says_nothing_of_a_negative_argument() {
+    let procedures = system("f(n)\n | if n < 0; pay 9\n g(n)\n | f(n - 1)");
+    assert!(proved(&procedures, vec![at_most("f", "0")]).is_ok());
+    assert_eq!(proved(&procedures, vec![at_most("f", "0"), at_most("g", "0")]), Err((1, Some(Need::Claim))));
+}
+
 #[test]
 fn a_call_that_never_returns_still_costs() {
     let procedures = system("f(n) -> r\n | pay 1; a = f(n); return a\n g(n)\n | a = f(n)");
