@@ -91,7 +91,7 @@ pub(crate) fn source(choices: &mut Choices, purpose: Purpose) -> Source {
         functions.push(generator.probe(&measured));
     }
     let takes_unknowns = purpose == Purpose::Bounds && dialect != Dialect::ByName;
-    let carrier = (takes_unknowns && generator.choices.percent(if has_exceptions { 60 } else { 10 }))
+    let carrier = (takes_unknowns && generator.choices.percent(if has_exceptions { 60 } else { 20 }))
         .then(|| *generator.choices.pick(&CARRIERS));
     functions.extend(carrier.map(|carrier| generator.guard(carrier)));
     let subjects: Vec<Subject> =

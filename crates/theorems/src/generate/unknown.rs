@@ -17,16 +17,21 @@ pub(super) type Carrier = (&'static str, Ty);
 pub(super) const CARRIERS: [Carrier; 4] =
     [("Retry", UNARY), ("Later", Ty::List(&UNARY)), ("Paired", Ty::Pair(&UNARY, &N)), ("Resume", STREAM)];
 
-/// The types of the functions that a guard takes.
-const GUARDED: [Ty; 4] =
-    [UNARY, Ty::Arrow(&N, &Ty::List(&UNARY)), Ty::Arrow(&N, &Ty::Pair(&UNARY, &N)), Ty::Arrow(&N, &STREAM)];
+/// The types of the functions that a guard takes, with their weights. Most return no closure, since a model that
+/// learns of a returned one would know the raised ones of its type too.
+const GUARDED: [(usize, Ty); 4] = [
+    (9, UNARY),
+    (1, Ty::Arrow(&N, &Ty::List(&UNARY))),
+    (1, Ty::Arrow(&N, &Ty::Pair(&UNARY, &N))),
+    (1, Ty::Arrow(&N, &STREAM)),
+];
 
 impl Generator<'_> {
     /// A value whose functions each pay heavily. If it is a function itself, it may then raise the carrier.
     pub(super) fn stand_in(&mut self, ty: Ty, carrier: Option<Carrier>) -> String {
         match ty {
             Ty::Arrow(parameter, result) => {
-                let (value, body) = match carrier.filter(|_| self.choices.percent(60)) {
+                let (value, body) = match carrier.filter(|_| self.choices.percent(80)) {
                     Some((name, payload)) => {
                         (construct(name, vec![self.stand_in(payload, None)]), "raise value")
                     }
@@ -53,13 +58,13 @@ impl Generator<'_> {
     /// let guard n g = try relay1 n g with Retry x -> x 2
     /// ```
     pub(super) fn guard(&mut self, (exception, payload): Carrier) -> Name {
-        let function @ Ty::Arrow(_, result) = *self.choices.pick(&GUARDED) else {
+        let function @ Ty::Arrow(_, result) = self.choices.among(&GUARDED) else {
             unreachable!("a guard takes a function")
         };
         let (parameters, mut call) = (format!("(n : nat) (g : {function})"), "g n".to_owned());
         self.repeat(&[85, 40, 25], |it| {
             let relay = it.fresh("relay");
-            let body = match it.choices.weighted(&[4, 1, 1]) {
+            let body = match it.choices.weighted(&[8, 1, 1]) {
                 0 => call.clone(),
                 1 => format!("(try {call} with Stop -> g 1)"),
                 _ => format!("(try {call} with {exception} x -> raise ({exception} x))"),
