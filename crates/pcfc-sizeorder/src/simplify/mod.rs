@@ -200,8 +200,14 @@ fn definition_variables(program: &Program) -> FxHashMap<BinderId, BinderId> {
 }
 
 /// Whether a step holds without joins, where a potential may also be one that was raised.
+///
+/// Such a potential has no components and is no summand: a handler sees it in `M`, but not in `0 + M`.
 fn is_exact(terms: &Terms, step: &Step) -> bool {
     let is_complexity = terms.potential_of(terms[step.left].ty).is_some();
     step.relation == Relation::Equal
-        && (is_complexity || !matches!(step.rule, Rule::EtaArrow | Rule::EtaProduct))
+        && match step.rule {
+            Rule::EtaArrow | Rule::EtaProduct => is_complexity && !terms.may_be_raised(step.left),
+            Rule::Sum | Rule::Zero => !terms.may_be_raised(step.left),
+            _ => true,
+        }
 }
