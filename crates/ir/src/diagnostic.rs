@@ -65,6 +65,8 @@ pub struct Diagnostic {
     pub message: String,
     /// What to try.
     pub hint: Option<String>,
+    /// Whether it is about a budget that nothing checks. That is a warning, but an error where budgets are checked.
+    pub is_unchecked_budget: bool,
 }
 
 impl Diagnostic {
@@ -76,12 +78,18 @@ impl Diagnostic {
             span,
             message: message.into(),
             hint: None,
+            is_unchecked_budget: false,
         }
     }
 
     /// A warning at `span`.
     pub fn warning(title: impl Into<String>, span: Span, message: impl Into<String>) -> Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(title, span, message) }
+    }
+
+    /// A warning that the budget at `span` is not checked.
+    pub fn unchecked_budget(span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { is_unchecked_budget: true, ..Diagnostic::warning("budget ignored", span, message) }
     }
 
     /// The same diagnostic, with a hint.

@@ -3,6 +3,8 @@
 //! Comments are blanked, because the parser's scanner recurses on nested ones and accepts an unclosed one.
 //! Symbols pasted from typeset text become what they stand for. Spans always refer to the text as given.
 
+use std::ops::Range;
+
 use recurra_ir::{Diagnostic, Span};
 use recurra_syntax::limits::MAX_TOKENS;
 
@@ -16,10 +18,22 @@ pub const MAX_BRACKETS: usize = 10_000;
 #[derive(Default)]
 pub(crate) struct Source {
     pub text: String,
-    /// Where each attribute named `cost` starts.
-    pub budgets: Vec<Span>,
+    /// Every attribute, in order.
+    pub attributes: Vec<Attribute>,
     /// After each replacement, the offsets that correspond in this text and in the original.
     shifts: Vec<(usize, usize)>,
+}
+
+/// An attribute with any number of `@`, wherever it stands.
+#[derive(Default)]
+pub(crate) struct Attribute {
+    /// Its name, which may have dots.
+    pub name: String,
+    /// The prepared text between its name and its closing bracket.
+    pub payload: Range<usize>,
+    pub span: Span,
+    /// If it follows `let`, `and` or `external`, where the binding that it belongs to starts.
+    pub binding: Option<usize>,
 }
 
 impl Source {
@@ -28,8 +42,7 @@ impl Source {
             let message = format!("an OCaml file may have at most {} MiB", MAX_SOURCE_BYTES >> 20);
             return Err(Diagnostic::error("file too large", Span::default(), message));
         }
-        let mut scanner =
-            Scanner { original, at: 0, open: Vec::new(), lambda: false, out: Source::default() };
+        let mut scanner = Scanner { original, ..Scanner::default() };
         let mut tokens = 0;
         while let Some(next) = scanner.rest().chars().next() {
             tokens += usize::from(!next.is_whitespace());
@@ -57,6 +70,7 @@ impl Source {
     }
 }
 
+#[derive(Default)]
 struct Scanner<'a> {
     original: &'a str,
     at: usize,
@@ -64,6 +78,11 @@ struct Scanner<'a> {
     open: Vec<(usize, &'a str)>,
     /// Whether a `λ` still waits for its dot or arrow.
     lambda: bool,
+    /// The attributes that are open, by their positions among all.
+    attributes: Vec<usize>,
+    /// A `let`, `and` or `external` that only attributes have followed so far: its place and text, and the position
+    /// of the first of those.
+    keyword: Option<(usize, &'a str, usize)>,
     out: Source,
 }
 
@@ -98,6 +117,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn bracket(&mut self, token: &'a str) -> Result<(), Diagnostic> {
+        self.attribute(token);
         if closer(token).is_some() {
             if self.open.len() == MAX_BRACKETS {
                 let message = format!("more than {MAX_BRACKETS} brackets are open here");
@@ -115,13 +135,33 @@ impl<'a> Scanner<'a> {
                 ));
             }
         }
-        if let Some(attribute) = self.rest().strip_prefix("[@") {
-            let name = attribute.trim_start_matches('@').trim_start();
-            if &name[..word_length(name)] == "cost" {
-                self.out.budgets.push(Span::new(self.at, self.original.len() - name.len() + "cost".len()));
-            }
-        }
         Ok(())
+    }
+
+    /// Notes what a token adds to an attribute, or to the place of one.
+    fn attribute(&mut self, token: &'a str) {
+        let (rest, here, count) = (self.rest(), self.out.text.len(), self.out.attributes.len());
+        if rest.starts_with("[@") {
+            self.attributes.push(count);
+            self.out.attributes.push(Attribute { span: Span::new(self.at, self.at), ..Attribute::default() });
+        } else if let Some(attribute) = self.attributes.last().map(|open| &mut self.out.attributes[*open]) {
+            let wants_word = attribute.name.is_empty() || attribute.name.ends_with('.');
+            let follows_name = attribute.payload.start == here;
+            if token == "]" && self.open.last().is_some_and(|(at, _)| *at == attribute.span.start as usize) {
+                attribute.payload.end = here;
+                attribute.span = Span::new(attribute.span.start as usize, self.at + 1);
+                self.attributes.pop();
+            } else if (wants_word && word_length(token) > 0) || (follows_name && token == ".") {
+                attribute.name += token;
+                attribute.payload.start = here + token.len();
+            }
+        } else if !token.trim().is_empty() && token != "rec" {
+            if let Some((at, keyword, first)) = self.keyword {
+                let start = if keyword == "external" { at } else { self.at };
+                self.out.attributes[first..].iter_mut().for_each(|attribute| attribute.binding = Some(start));
+            }
+            self.keyword = matches!(token, "let" | "and" | "external").then_some((self.at, token, count));
+        }
     }
 
     fn comment(&mut self) -> Result<(), Diagnostic> {

@@ -1,10 +1,11 @@
 //! Warnings about text whose layout says one thing while the grammar reads another.
 
-use recurra_ir::Diagnostic;
+use recurra_ir::{Diagnostic, deep};
 use rustc_hash::FxHashSet;
 
 use super::token::{Kind, Token};
 use crate::limits::MAX_ERRORS;
+use crate::surface::{Item, ItemKind, Pattern, PatternKind};
 
 /// The warnings, in source order.
 pub(super) fn doubts(text: &str, tokens: &[Token]) -> Vec<Diagnostic> {
@@ -32,6 +33,29 @@ pub(super) fn doubts(text: &str, tokens: &[Token]) -> Vec<Diagnostic> {
         }
     }
     doubts
+}
+
+/// The budgets of an item that no reported definition will have.
+pub(super) fn unchecked_budgets(item: &Item) -> Vec<Diagnostic> {
+    let ItemKind::Let { bindings, .. } = &item.kind else { return Vec::new() };
+    let unreported = bindings.iter().filter(|binding| item.hidden || !has_name(&binding.pattern));
+    let warning = |span| {
+        Diagnostic::unchecked_budget(span, "nothing checks a budget in this place")
+            .with_hint("give it to a definition that has a name and is not hidden")
+    };
+    unreported.filter_map(|binding| Some(warning(binding.budget.as_ref()?.span))).collect()
+}
+
+fn has_name(pattern: &Pattern) -> bool {
+    deep(|| match &*pattern.kind {
+        PatternKind::Var(_) | PatternKind::As(..) => true,
+        PatternKind::Any | PatternKind::Literal(_) | PatternKind::Range(..) => false,
+        PatternKind::Tuple(parts) | PatternKind::List(parts) => parts.iter().any(has_name),
+        PatternKind::Cons(head, tail) => has_name(head) || has_name(tail),
+        PatternKind::Construct(_, argument) => argument.iter().any(has_name),
+        PatternKind::Record(fields) => fields.iter().any(|(_, field)| has_name(field)),
+        PatternKind::Or(inner, _) | PatternKind::Annotated(inner, _) => has_name(inner),
+    })
 }
 
 /// A line such as `fact 5` or `f x = x` after a definition is more arguments for the end of that definition.

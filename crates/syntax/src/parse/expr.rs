@@ -61,7 +61,7 @@ pub(super) fn binding<'a>(expr: Rule<'a, Expr>) -> Rule<'a, Binding> {
 }
 
 /// `let` or `let rec`, as whether it is recursive.
-pub(super) fn let_keyword<'a>() -> Rule<'a, bool> {
+fn let_keyword<'a>() -> Rule<'a, bool> {
     maybe(Kind::Let).ignore_then(maybe(Kind::Rec).or_not()).map(|keyword| keyword.is_some()).boxed()
 }
 

@@ -3,8 +3,8 @@
 use chumsky::prelude::*;
 use recurra_ir::{Budget, Diagnostic};
 
-use super::expr::{binding, expr, let_keyword};
-use super::input::{Rule, bracketed, maybe, nested, place, separated, token, word};
+use super::expr::{binding, expr};
+use super::input::{Context, Rule, bracketed, maybe, nested, place, separated, token, word};
 use super::pattern::{type_expr, type_parameters};
 use super::token::Kind;
 use crate::Strategy;
@@ -29,13 +29,21 @@ pub(super) fn strategy<'a>() -> Rule<'a, Strategy> {
 /// One item.
 pub(super) fn item<'a>() -> Rule<'a, Item> {
     let expr = expr();
-    let definitions = let_keyword().then(separated(definition(binding(expr.clone())), Kind::And)).map(
-        |(recursive, definitions)| {
+    let binding = binding(expr.clone());
+    let leading = attribute(Kind::LeadingAttribute).repeated().collect::<Vec<_>>().boxed();
+    let first = maybe(Kind::Let).ignore_then(leading.clone()).then(maybe(Kind::Rec).or_not());
+    let first =
+        first.then(definition(binding.clone())).map_with(|((leading, recursive), definition), context| {
+            (recursive.is_some(), attributed((leading, definition), context))
+        });
+    let later = maybe(Kind::And).ignore_then(leading).then(definition(binding)).map_with(attributed);
+    let definitions =
+        first.then(later.repeated().collect::<Vec<_>>()).map(|((recursive, first), mut definitions)| {
+            definitions.insert(0, first);
             let hidden = definitions.iter().all(|(_, hidden)| *hidden);
             let bindings = definitions.into_iter().map(|(binding, _)| binding).collect();
             Item { kind: ItemKind::Let { recursive, bindings }, hidden }
-        },
-    );
+        });
     let types = maybe(Kind::Type)
         .ignore_then(separated(type_declaration(), Kind::And))
         .map(|declarations| ItemKind::Types { recursive: true, declarations });
@@ -53,7 +61,7 @@ pub(super) fn item<'a>() -> Rule<'a, Item> {
         });
     let exception = maybe(Kind::Exception).ignore_then(variant()).map(ItemKind::Exception);
     let others = choice([types.boxed(), exception.boxed(), params.boxed(), assumption.boxed()])
-        .then(attribute().or_not())
+        .then(attribute(Kind::Attribute).or_not())
         .map_with(|(kind, attribute), context| {
             if let Some(Attribute::Cost(Budget { span, .. })) = attribute {
                 let fault = Diagnostic::error("misplaced budget", span, "only a `let` can have a budget");
@@ -69,30 +77,33 @@ enum Attribute {
     Hidden,
 }
 
-/// A binding with its attributes, and whether it is hidden.
-fn definition<'a>(binding: Rule<'a, Binding>) -> Rule<'a, (Binding, bool)> {
-    binding
-        .then(attribute().repeated().collect::<Vec<_>>())
-        .map_with(|(mut binding, attributes), context| {
-            let mut hidden = false;
-            for attribute in attributes {
-                match attribute {
-                    Attribute::Hidden => hidden = true,
-                    Attribute::Cost(budget) if binding.budget.is_none() => binding.budget = Some(budget),
-                    Attribute::Cost(Budget { span, .. }) => context.state().refuse(
-                        Diagnostic::error("two budgets", span, "this definition has a budget already")
-                            .with_hint("keep one of them"),
-                    ),
-                }
-            }
-            (binding, hidden)
-        })
-        .boxed()
+/// A binding, and the attributes after it.
+fn definition<'a>(binding: Rule<'a, Binding>) -> Rule<'a, (Binding, Vec<Attribute>)> {
+    binding.then(attribute(Kind::Attribute).repeated().collect()).boxed()
+}
+
+/// A binding with the attributes before and after it, and whether it is hidden.
+fn attributed(
+    (leading, (mut binding, trailing)): (Vec<Attribute>, (Binding, Vec<Attribute>)),
+    context: &mut Context<'_, '_>,
+) -> (Binding, bool) {
+    let mut hidden = false;
+    for attribute in leading.into_iter().chain(trailing) {
+        match attribute {
+            Attribute::Hidden => hidden = true,
+            Attribute::Cost(budget) if binding.budget.is_none() => binding.budget = Some(budget),
+            Attribute::Cost(Budget { span, .. }) => context.state().refuse(
+                Diagnostic::error("two budgets", span, "this definition has a budget already")
+                    .with_hint("keep one of them"),
+            ),
+        }
+    }
+    (binding, hidden)
 }
 
 /// `[@@cost "..."]` or `[@@hidden]`. Any other is an error, so that a misspelt budget cannot pass unchecked.
-fn attribute<'a>() -> Rule<'a, Attribute> {
-    bracketed(Kind::Attribute, word(Kind::Name).then(word(Kind::Text).or_not()).boxed())
+fn attribute<'a>(open: Kind) -> Rule<'a, Attribute> {
+    bracketed(open, word(Kind::Name).then(word(Kind::Text).or_not()).boxed())
         .map_with(|(name, text), context| match (name.text.as_str(), text, place(context)) {
             ("cost", Some(quoted), span) => {
                 // The budget is kept as written, for the parser of formulas to read.

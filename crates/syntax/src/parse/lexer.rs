@@ -9,9 +9,9 @@ use super::typeset::{plain, plain_spelling, spelling, superscript};
 use crate::limits::{MAX_DIGITS, MAX_ERRORS, MAX_NESTING, MAX_TOKENS, too_deep};
 
 /// The symbols of more than one character, and those of other languages that get a hint of their own.
-const LONG_SYMBOLS: [&str; 22] = [
-    "[@@", ";;", "::", "->", "<>", "<=", ">=", "&&", "||", "===", "==", "!=", "/=", "=>", "//", "/*", "--",
-    "|>", "**", "++", ":=", "<-",
+const LONG_SYMBOLS: [&str; 23] = [
+    "[@@", "[@", ";;", "::", "->", "<>", "<=", ">=", "&&", "||", "===", "==", "!=", "/=", "=>", "//", "/*",
+    "--", "|>", "**", "++", ":=", "<-",
 ];
 
 /// The tokens of `text`, the last of which is [`Kind::EndOfText`], and its errors, each of which left a

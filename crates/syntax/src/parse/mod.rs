@@ -36,6 +36,7 @@ pub(crate) fn file(text: &str) -> Parsed {
         let mut parsed = run(module(), text, &tokens).map_err(|error| joined(errors.clone(), error))?;
         parsed.errors.extend(errors);
         parsed.module.warnings = doubts::doubts(text, &tokens);
+        parsed.module.warnings.extend(parsed.module.items.iter().flat_map(doubts::unchecked_budgets));
         Ok(parsed)
     });
     parsed.unwrap_or_else(|errors| Parsed { errors, ..Parsed::default() })

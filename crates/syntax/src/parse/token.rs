@@ -58,7 +58,7 @@ kinds! {
         Underscore "_" Open "(" Close ")" OpenList "[" CloseList "]" Attribute "[@@" OpenFloor "⌊" CloseFloor "⌋"
         OpenCeiling "⌈" CloseCeiling "⌉" Comma "," Semicolon ";" Separator ";;" Colon ":" Cons "::" Arrow "->"
         Dot "." Bar "|" Plus "+" Minus "-" Star "*" Slash "/" Eq "=" Ne "<>" Lt "<" Le "<=" Gt ">" Ge ">="
-        Both "&&" Either "||" Bind "%bind" Join "%join" Jump "%jump" Fail "%fail"
+        Both "&&" Either "||" Bind "%bind" Join "%join" Jump "%jump" Fail "%fail" LeadingAttribute "[@"
     }
 }
 
@@ -67,7 +67,7 @@ impl Kind {
     pub fn closer(self) -> Option<Kind> {
         match self {
             Kind::Open => Some(Kind::Close),
-            Kind::OpenList | Kind::Attribute => Some(Kind::CloseList),
+            Kind::OpenList | Kind::Attribute | Kind::LeadingAttribute => Some(Kind::CloseList),
             Kind::OpenFloor => Some(Kind::CloseFloor),
             Kind::OpenCeiling => Some(Kind::CloseCeiling),
             Kind::Begin => Some(Kind::End),
