@@ -25,6 +25,10 @@ pub fn render(diagnostics: &[Diagnostic], file: &str, text: &str, colour: bool) 
 }
 
 fn one(diagnostic: &Diagnostic, file: &str, text: &str, colour: bool) -> String {
+    let (file, mut diagnostic) = (&*escaped(file), diagnostic.clone());
+    for part in [&mut diagnostic.title, &mut diagnostic.message].into_iter().chain(&mut diagnostic.hint) {
+        *part = escaped(part);
+    }
     let (line, column) = diagnostic.span.position(text);
     let plain = || {
         let hint = diagnostic.hint.iter().flat_map(|hint| ["; ", hint]).collect::<String>();
@@ -81,6 +85,13 @@ fn excerpt(text: &str, Range { start, mut end }: Range<usize>) -> (String, Range
     excerpt.extend(printable(&text[end..last]));
     excerpt.push_str(if last < line_end(end) { "...\n" } else { "\n" });
     (excerpt, marked)
+}
+
+/// A name or a sentence, which may quote the user, with its control characters spelt out.
+fn escaped(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
 }
 
 /// The text without characters that would steer a terminal, or that ariadne alone takes for line ends.

@@ -200,6 +200,13 @@ fn colour_is_optional() {
 }
 
 #[test]
+fn only_the_renderer_colours() {
+    let hidden = "\u{1b}[8m";
+    let diagnostic = Diagnostic::error(hidden, Span::new(0, 1), hidden).with_hint(hidden);
+    assert!(!render(&[diagnostic], hidden, hidden, true).contains(hidden));
+}
+
+#[test]
 fn a_damaged_program_compiles_or_is_refused_with_a_place() {
     let text = "type 'a t = L | N of 'a t * 'a \n exception E of nat \n param c \n assume g : nat -> nat = fun n -> ( c , n ) \n \
         let rec f x ( y , z ) = match x , y with | N ( L , 1 ) , [ _ ] | _ , [ ] when z > 2 -> ( try g z with E k -> k ) \
