@@ -24,7 +24,7 @@ mod typed_in;
 
 pub use analysis::{Analysis, Options, Selection};
 pub use bounds::Bounds;
-pub use budget::{Verdict, against_baseline, against_budget};
+pub use budget::{Gate, Verdict, against_baseline, against_budget};
 pub use error::Error;
 pub use recurra_cost::CostModel;
 pub use recurra_extract::Sizes;

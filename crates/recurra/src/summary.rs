@@ -14,16 +14,25 @@ pub struct Summary {
     pub cost: Option<String>,
     /// The files that could be read.
     pub files: Vec<FileSummary>,
+    /// The others, each with its errors.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unread: Vec<FileSummary>,
 }
 
 /// The findings for one file.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct FileSummary {
     /// Its path, as it was given.
     pub file: String,
+    /// The bytes of that path, if it is not UTF-8.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file_bytes: Option<Vec<u8>>,
     /// Its functions, in order.
     pub functions: Vec<FunctionSummary>,
+    /// Why it could not be read or checked, each after its `line:column` if it has one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub errors: Vec<String>,
 }
 
 /// One finding, as text. Numbers are decimal strings, and `null` means not known.
@@ -35,6 +44,9 @@ pub struct FunctionSummary {
     /// Its type.
     #[serde(default, rename = "type")]
     pub signature: String,
+    /// The patterns of its parameters, by which a baseline follows one that is renamed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parameters: Vec<String>,
     /// The line on which it starts.
     #[serde(default)]
     pub line: Option<String>,
@@ -104,6 +116,7 @@ impl Summary {
         Summary {
             cost: reports.first().map(|report| report.cost.clone()),
             files: reports.iter().map(FileSummary::of).collect(),
+            unread: Vec::new(),
         }
     }
 }
@@ -125,7 +138,8 @@ impl FileSummary {
                 ..FunctionSummary::of(finding)
             }
         };
-        FileSummary { file: report.file.clone(), functions: report.findings.iter().map(function).collect() }
+        let functions = report.findings.iter().map(function).collect();
+        FileSummary { file: report.file.clone(), functions, ..FileSummary::default() }
     }
 }
 
@@ -137,6 +151,7 @@ impl FunctionSummary {
         FunctionSummary {
             name: finding.name.clone(),
             signature: finding.signature.clone(),
+            parameters: Vec::new(),
             line: None,
             status: finding.answer.status().to_owned(),
             recurrence: (!lines.is_empty()).then(|| lines.join("; ")),
