@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use recurra::report::{self, Measurement, Report};
+use recurra::report::{self, Measurement, Report, Style};
 use recurra::{Analysis, Selection, Summary};
 
 use crate::arguments::Analyze;
@@ -15,27 +15,29 @@ pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
     }
     let outputs: Vec<&Path> =
         [&arguments.html, &arguments.certificate].into_iter().flatten().map(Path::new).collect();
-    files::distinct(&outputs, &arguments.files)?;
-    let (mut reports, mut failed) = (Vec::new(), false);
-    for outcome in files::each(&arguments.files, arguments.jobs, |path| file(path, arguments))? {
+    files::may_write(&outputs, &arguments.files)?;
+    let (mut reports, mut summary) = (Vec::new(), Summary::default());
+    summary.cost = Some(arguments.common.cost.to_string());
+    let outcomes = files::each(&arguments.files, arguments.jobs, |path| file(path, arguments))?;
+    for (path, outcome) in arguments.files.iter().zip(outcomes) {
         match outcome {
             Ok((analysis, report)) => {
                 terminal::diagnose(analysis.source(), analysis.warnings());
                 if let Some(path) = &arguments.certificate {
                     files::write(path, &(recurra_ir::to_json(analysis.certificate()) + "\n"))?;
                 }
+                if arguments.common.json {
+                    summary.files.push(files::summary(path, &analysis, &shown(report.clone(), arguments)));
+                }
                 reports.push(report);
             }
             Err(failure) => {
+                summary.unread.push(files::unread(path, &failure));
                 failure.report();
-                failed = true;
             }
         }
     }
-    if reports.is_empty() {
-        return Err(Failure::Explained);
-    }
-    if let Some(path) = &arguments.html {
+    if let Some(path) = arguments.html.as_ref().filter(|_| !reports.is_empty()) {
         files::write(path, &report::html(&reports))?;
     }
     let exceeded = reports
@@ -45,10 +47,11 @@ pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
     let exceeded = exceeded.map(|finding| {
         format!("a run of `{}` cost more than the analysis allows; this is a bug in Recurra", finding.name)
     });
-    if !outputs.iter().any(|path| files::is_standard(path)) {
-        print(reports, arguments)?;
-    }
-    exceeded.map(Failure::Message).or(failed.then_some(Failure::Explained)).map_or(Ok(()), Err)
+    let is_taken = outputs.iter().any(|path| files::is_standard(path));
+    let printed = if is_taken { Ok(()) } else { print(reports, &summary, arguments) };
+    let failed = (!summary.unread.is_empty()).then_some(Failure::Explained);
+    printed.or_else(|failure| if matches!(failure, Failure::ClosedPipe) { Ok(()) } else { Err(failure) })?;
+    exceeded.map(Failure::Message).or(failed).map_or(Ok(()), Err)
 }
 
 fn file(path: &Path, arguments: &Analyze) -> Result<(Analysis, Report), Failure> {
@@ -74,22 +77,25 @@ fn file(path: &Path, arguments: &Analyze) -> Result<(Analysis, Report), Failure>
     Ok((analysis, report))
 }
 
-fn print(mut reports: Vec<Report>, arguments: &Analyze) -> Result<(), Failure> {
-    if !arguments.measure {
-        let findings = reports.iter_mut().flat_map(|report| &mut report.findings);
-        findings.filter(|finding| !finding.measurements.iter().any(Measurement::exceeds)).for_each(
-            |finding| {
-                finding.measurements.clear();
-                finding.unmeasured = None;
-            },
-        );
+/// The report without the measurements that were made only for the page.
+fn shown(mut report: Report, arguments: &Analyze) -> Report {
+    for finding in report.findings.iter_mut().filter(|_| !arguments.measure) {
+        if !finding.measurements.iter().any(Measurement::exceeds) {
+            finding.measurements.clear();
+            finding.unmeasured = None;
+        }
     }
+    report
+}
+
+fn print(reports: Vec<Report>, summary: &Summary, arguments: &Analyze) -> Result<(), Failure> {
     if arguments.common.json {
-        return terminal::print_json(&Summary::of(&reports));
+        return terminal::print_json(summary);
     }
-    let view = |report: &Report| match arguments.latex {
+    let style = if arguments.latex { Style::Plain } else { terminal::style() };
+    let view = |report: Report| match arguments.latex {
         true => report::latex(&report.findings),
-        false => report::report_text(report, terminal::style()),
+        false => report::report_text(&shown(report, arguments), style),
     };
-    terminal::print(&reports.iter().map(view).collect::<Vec<String>>().join("\n"))
+    terminal::print_in(style, &reports.into_iter().map(view).collect::<Vec<String>>().join("\n"))
 }

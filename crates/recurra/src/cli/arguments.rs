@@ -11,6 +11,7 @@ use recurra::{CostModel, Language, Options, Sizes};
 #[derive(Parser)]
 #[command(
     name = "recurra",
+    bin_name = "recurra",
     version,
     after_help = "\
 Examples:

@@ -7,9 +7,14 @@ use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
-use recurra::{Language, MAX_JSON_BYTES, MAX_SOURCE_BYTES, Source, decode};
+use recurra::report::Report;
+use recurra::{Analysis, FileSummary, Language, MAX_JSON_BYTES, MAX_SOURCE_BYTES, Source, decode};
 
+use crate::interrupts;
 use crate::terminal::{self, Failure};
+
+/// The extensions of sources that are not analysed, and are no more to be overwritten than those that are.
+const OTHER_SOURCES: [&str; 3] = ["mli", "mll", "mly"];
 
 /// The name that messages and reports give to a path.
 pub fn name(path: &Path) -> String {
@@ -18,6 +23,48 @@ pub fn name(path: &Path) -> String {
 
 pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+/// A path from the root, with the links resolved in as much of it as exists.
+pub fn full(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let resolved = |start: &Path| {
+        let mut full = start.canonicalize().ok()?;
+        full.extend(path.strip_prefix(start).ok()?);
+        Some(full)
+    };
+    path.ancestors().find_map(resolved).unwrap_or_else(|| path.clone())
+}
+
+/// The JSON of a file's report, with what a baseline needs to find the file and its parameters again.
+pub fn summary(path: &Path, analysis: &Analysis, report: &Report) -> FileSummary {
+    let mut summary = FileSummary::of(report);
+    summary.file_bytes = unusual_bytes(path);
+    for (function, interface) in summary.functions.iter_mut().zip(analysis.interfaces()) {
+        function.parameters.clone_from(&interface.parameters);
+    }
+    summary
+}
+
+/// The JSON of a file or a directory that could not be read.
+pub fn unread(path: &Path, failure: &Failure) -> FileSummary {
+    let mut summary = FileSummary::default();
+    (summary.file, summary.file_bytes, summary.errors) =
+        (name(path), unusual_bytes(path), failure.sentences());
+    summary
+}
+
+/// The path that a summary is of.
+pub fn path_of(summary: &FileSummary) -> PathBuf {
+    match &summary.file_bytes {
+        #[cfg(unix)]
+        Some(bytes) => <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into(),
+        _ => PathBuf::from(if summary.file == name(Path::new("-")) { "-" } else { &summary.file }),
+    }
+}
+
+fn unusual_bytes(path: &Path) -> Option<Vec<u8>> {
+    path.to_str().is_none().then(|| path.as_os_str().as_encoded_bytes().to_vec())
 }
 
 pub fn read_source(path: &Path, language: Option<Language>) -> Result<Source, Failure> {
@@ -64,15 +111,23 @@ pub fn read_text(path: &Path, limit: usize) -> Result<String, Failure> {
     decode(&bytes).map_err(|error| refuse(&error))
 }
 
-/// Refuses an output that is one of the inputs, or another output.
-pub fn distinct(outputs: &[&Path], inputs: &[PathBuf]) -> Result<(), Failure> {
-    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+/// Refuses an output that is one of the inputs or another output, or that is named like a source. The shell makes
+/// `--html *.ml` name the first source as the output.
+pub fn may_write(outputs: &[&Path], inputs: &[PathBuf]) -> Result<(), Failure> {
+    let is_source = |path: &Path| {
+        let is_other =
+            |extension: &str| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
+        Language::of(path).is_some() || OTHER_SOURCES.into_iter().any(is_other)
+    };
     for (position, output) in outputs.iter().enumerate().filter(|(_, output)| !is_standard(output)) {
         let mut others = inputs.iter().map(PathBuf::as_path).chain(outputs[..position].iter().copied());
-        if others.any(|other| resolved(other) == resolved(output)) {
+        let (name, target) = (name(output), full(output));
+        if others.any(|other| full(other) == target) {
+            return Err(Failure::Usage(format!("{name} would be overwritten; name another output")));
+        }
+        if is_source(output) || is_source(&target) {
             return Err(Failure::Usage(format!(
-                "{} would be overwritten; name another output",
-                name(output)
+                "{name} names a source file, which would be overwritten; give the output another extension"
             )));
         }
     }
@@ -94,16 +149,19 @@ fn replace(path: &Path, text: &str) -> std::io::Result<()> {
         // A pipe or a device cannot be replaced, and a directory gives its own error.
         return std::fs::write(path, text);
     }
-    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let create = |temporary: &Path| File::create_new(temporary);
-    let mut file =
-        tempfile::Builder::new().prefix(".recurra").make_in(target.parent().unwrap_or(&target), create)?;
-    file.write_all(text.as_bytes())?;
-    if let Some(metadata) = existing {
-        file.as_file().set_permissions(metadata.permissions())?;
-    }
-    file.as_file().sync_all()?;
-    file.persist(&target).map(drop).map_err(|error| error.error)
+    let target = full(path);
+    interrupts::deferred(|| {
+        let create = |temporary: &Path| File::create_new(temporary);
+        let mut file = tempfile::Builder::new()
+            .prefix(".recurra")
+            .make_in(target.parent().unwrap_or(&target), create)?;
+        file.write_all(text.as_bytes())?;
+        if let Some(metadata) = existing {
+            file.as_file().set_permissions(metadata.permissions())?;
+        }
+        file.as_file().sync_all()?;
+        file.persist(&target).map(drop).map_err(|error| error.error)
+    })
 }
 
 /// Works on each file, several at once, with a progress bar on a terminal. The results keep the files' order.

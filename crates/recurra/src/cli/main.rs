@@ -2,13 +2,16 @@
 
 mod analyze;
 mod arguments;
+mod baseline;
 mod check;
 mod files;
+mod interrupts;
 mod run;
 mod solve;
 mod stage;
 mod terminal;
 mod verify;
+mod walk;
 
 use std::process::ExitCode;
 
@@ -25,7 +28,15 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const STACK_BYTES: usize = 16 << 20;
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        // The message may quote an argument.
+        Err(error) if error.use_stderr() => {
+            terminal::note(&error.render().to_string());
+            return ExitCode::from(2);
+        }
+        Err(help) => help.exit(),
+    };
     let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| dispatch(arguments.command));
     match worker.map(std::thread::JoinHandle::join) {
         Ok(Ok(Ok(()))) => ExitCode::SUCCESS,

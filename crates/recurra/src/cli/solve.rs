@@ -13,6 +13,7 @@ use crate::files;
 use crate::terminal::{self, Failure};
 
 pub fn solve(arguments: &Solve) -> Result<(), Failure> {
+    files::may_write(arguments.certificate.as_deref().as_slice(), &[])?;
     let text = match arguments.recurrence.as_str() {
         "-" => files::read_text(Path::new("-"), MAX_SOURCE_BYTES)?,
         text => text.to_owned(),
@@ -70,5 +71,5 @@ fn print(arguments: &Solve, finding: &Finding, point: Option<&Point>) -> Result<
         let bound = point.bound.as_ref().map_or(String::new(), |bound| format!(", bound {bound}"));
         text += &format!("  {:<11} value {value}{bound}\n", format!("at {at}"));
     }
-    terminal::print(&text)
+    terminal::print_in(terminal::style(), &text)
 }

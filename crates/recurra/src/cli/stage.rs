@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use recurra::report;
+use recurra::report::{self, Style};
 use recurra::stage::{self, Simplified};
 use recurra::{Bounds, Error};
 use recurra_ir::{Document, format_of, from_json, to_json};
@@ -21,7 +21,8 @@ pub fn stage(arguments: &Stage) -> Result<(), Failure> {
     } else {
         transform(&files::read_json(&arguments.file)?, arguments).map_err(about)?
     };
-    terminal::print(&output)
+    let is_styled = arguments.name == StageName::Solve && arguments.text;
+    terminal::print_in(if is_styled { terminal::style() } else { Style::Plain }, &output)
 }
 
 fn transform(json: &str, arguments: &Stage) -> Result<String, Error> {

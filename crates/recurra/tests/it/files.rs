@@ -92,3 +92,93 @@ fn a_closed_pipe_ends_quietly() {
         Sandbox::with(&[("a.pcf", COUNT)]).command(&["analyze", "a.pcf"]).stdout(writer).output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
 }
+
+#[rstest]
+#[case(&["analyze", "--html", "a.ml", "b.ml"])]
+#[case(&["analyze", "--certificate", "a.ml", "b.ml"])]
+#[case(&["analyze", "b.ml", "--html", "new.PCF"])]
+#[case(&["analyze", "b.ml", "--html", "a.mli"])]
+#[case(&["solve", "T(n) = n", "--certificate", "a.ml"])]
+#[cfg_attr(unix, case(&["analyze", "b.ml", "--html", "link.html"]))]
+fn an_output_is_never_a_source(#[case] arguments: &[&str]) {
+    let sandbox = Sandbox::with(&[("a.ml", "let f x = x"), ("b.ml", "let g x = x")]);
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("a.ml", sandbox.0.path().join("link.html")).unwrap();
+    sandbox.run(arguments).fails(2, "names a source file");
+    assert_eq!(sandbox.read("a.ml"), "let f x = x");
+}
+
+/// No user can open a directory whose path is longer than the system allows, or a link that leads nowhere.
+#[cfg(unix)]
+#[test]
+fn what_cannot_be_read_costs_only_itself() {
+    let sandbox =
+        Sandbox::with(&[("src/a/lost.ml", "let f x = x"), ("src/z.ml", "let f x = x [@@cost \"1\"]")]);
+    let [deep, outer] = ["src/a", "src/b"].map(|name| sandbox.0.path().join(name));
+    for _ in 0..25 {
+        std::fs::create_dir(&outer).unwrap();
+        std::fs::rename(&deep, outer.join("d".repeat(200))).unwrap();
+        std::fs::rename(&outer, &deep).unwrap();
+    }
+    std::os::unix::fs::symlink("nowhere", sandbox.0.path().join("src/gone.ml")).unwrap();
+    let ran = sandbox.run(&["check", "src"]);
+    ran.fails(1, "src/gone.ml: No such file");
+    ran.fails(1, "src/a/ddd");
+    assert_eq!(ran.out, "2 files: 1 of 1 checks passed; 2 could not be read.\n");
+    assert_eq!(sandbox.run(&["check", "src", "--json"]).out.matches("\"errors\"").count(), 2);
+}
+
+#[cfg(unix)]
+#[test]
+fn no_control_character_is_printed() {
+    const HOSTILE: &str = "\x1b[2J\x07\u{9b}\x7f\u{202e}";
+    let name = format!("a{HOSTILE}\r.ml");
+    let program = format!(
+        "external e : int -> int = \"{HOSTILE}\" [@@cost \"1\"]\nlet f x = \"{HOSTILE}\" [@@cost \"{HOSTILE}\"]"
+    );
+    let pcf = format!("let f x = x [@@cost \"{HOSTILE}\"]");
+    let function = serde_json::json!({ "name": "f", "status": "proved", "growth": HOSTILE });
+    let baseline = serde_json::json!({ "files": [{ "file": name, "functions": [function] }] }).to_string();
+    let document = serde_json::json!({ "format": HOSTILE, "version": 1 }).to_string();
+    let sandbox =
+        Sandbox::with(&[(&name, &program), ("a.pcf", &pcf), ("old.json", &baseline), ("c.json", &document)]);
+    let commands: [&[&str]; 15] = [
+        &["check", ".", "--baseline", "old.json"],
+        &["check", ".", "--json"],
+        &["analyze", &name, "--measure"],
+        &["analyze", &name, "--json"],
+        &["analyze", &name, "--latex"],
+        &["analyze", &name, "--html", "-"],
+        &["analyze", &name, "--function", HOSTILE],
+        &["analyze", &name, "--cost", HOSTILE],
+        &["run", &name, "--call", "e 1"],
+        &["run", &name, "--call", HOSTILE],
+        &["stage", "parse", "a.pcf", "--text"],
+        &["stage", "parse", &name],
+        &["verify", "c.json", "--json"],
+        &["solve", HOSTILE],
+        &[HOSTILE],
+    ];
+    for arguments in commands {
+        let ran = sandbox.run(arguments);
+        let printed = [&*ran.out, &ran.err].concat();
+        let steers = |c: char| (c.is_control() && c != '\n') || c == '\u{202e}';
+        assert!(!printed.is_empty() && !printed.contains(steers), "{arguments:?}: {printed:?}");
+    }
+    assert_eq!(sandbox.run(&["analyze", &name, "--json"]).json()["files"][0]["file"], name);
+}
+
+/// The limit on a file's size sends its signal exactly while the temporary file is being written.
+#[cfg(unix)]
+#[test]
+fn a_signal_leaves_no_temporary_file() {
+    let sandbox = Sandbox::with(&[("a.pcf", COUNT), ("out.html", "old")]);
+    let script = "ulimit -f 1; exec \"$0\" analyze a.pcf --html out.html";
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", script, env!("CARGO_BIN_EXE_recurra")]).current_dir(sandbox.0.path());
+    assert_eq!(command.output().unwrap().status.code(), Some(1));
+    assert_eq!(
+        (sandbox.read("out.html").as_str(), std::fs::read_dir(sandbox.0.path()).unwrap().count()),
+        ("old", 2)
+    );
+}

@@ -1,6 +1,9 @@
 //! Tests of the library and of the binary, as a user meets them.
 
 mod answers;
+mod attributes;
+mod baselines;
+mod budgets;
 mod check;
 mod commands;
 mod files;
