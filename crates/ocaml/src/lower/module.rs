@@ -12,6 +12,9 @@ use crate::tree::Node;
 /// How deeply modules may nest. Each level lengthens the name of every definition inside it.
 pub(super) const MAX_MODULE_DEPTH: usize = 200;
 
+/// The directives that read definitions from elsewhere.
+const USES: [&str; 3] = ["#use", "#mod_use", "#use_output"];
+
 impl Lowerer {
     pub(super) fn structure(&mut self, node: Node) {
         for item in node.children() {
@@ -52,7 +55,7 @@ impl Lowerer {
             "item_extension" | "quoted_item_extension" => {
                 self.trust(item, item.span(), "the extension is not expanded");
             }
-            "toplevel_directive" if item.children().first().is_some_and(|it| it.text().contains("use")) => {
+            "toplevel_directive" if item.children().first().is_some_and(|it| USES.contains(&it.text())) => {
                 self.trust(item, item.span(), "that file is not read");
             }
             // Top-level expressions, other directives and attributes define nothing.
