@@ -50,6 +50,22 @@ pub enum Severity {
     Warning,
 }
 
+/// The diagnostics that code tells apart. Their wording may change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DiagnosticKind {
+    /// A budget that nothing checks. That is a warning, but an error where budgets are checked.
+    UncheckedBudget,
+    /// A name that is not in scope.
+    UnknownName,
+    /// Two types that differ.
+    TypeMismatch,
+    /// An abbreviation that is used before it is defined.
+    CyclicAbbreviation,
+    /// Any other.
+    Other,
+}
+
 /// A message about the user's text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{title}: {message}")]
@@ -65,8 +81,8 @@ pub struct Diagnostic {
     pub message: String,
     /// What to try.
     pub hint: Option<String>,
-    /// Whether it is about a budget that nothing checks. That is a warning, but an error where budgets are checked.
-    pub is_unchecked_budget: bool,
+    /// What it is about, for code that acts on some diagnostics.
+    pub kind: DiagnosticKind,
 }
 
 impl Diagnostic {
@@ -78,7 +94,7 @@ impl Diagnostic {
             span,
             message: message.into(),
             hint: None,
-            is_unchecked_budget: false,
+            kind: DiagnosticKind::Other,
         }
     }
 
@@ -89,7 +105,12 @@ impl Diagnostic {
 
     /// A warning that the budget at `span` is not checked.
     pub fn unchecked_budget(span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { is_unchecked_budget: true, ..Diagnostic::warning("budget ignored", span, message) }
+        Diagnostic::warning("budget ignored", span, message).of_kind(DiagnosticKind::UncheckedBudget)
+    }
+
+    /// The same diagnostic, of this kind.
+    pub fn of_kind(self, kind: DiagnosticKind) -> Diagnostic {
+        Diagnostic { kind, ..self }
     }
 
     /// The same diagnostic, with a hint.

@@ -15,7 +15,7 @@ mod number;
 mod prim;
 
 pub use datum::Datum;
-pub use diagnostic::{Diagnostic, Severity, Span};
+pub use diagnostic::{Diagnostic, DiagnosticKind, Severity, Span};
 pub use document::{Document, IrError, format_of, from_json, schema, to_json};
 pub use interface::{Budget, Interface};
 pub use number::{Int, Nat};

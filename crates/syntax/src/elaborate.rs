@@ -1,9 +1,9 @@
 //! From the surface tree to the typed IR, for a file or for a call into it.
 
-use recurra_ir::{Diagnostic, Document, Severity, Span};
+use recurra_ir::{Diagnostic, DiagnosticKind, Document, Severity, Span};
 use rustc_hash::FxHashSet;
 
-use crate::infer::{CallPlan, Inference, is_unknown_name};
+use crate::infer::{CallPlan, Inference};
 use crate::limits::MAX_ERRORS;
 use crate::mono::monomorphise;
 use crate::parse::Parsed;
@@ -92,8 +92,9 @@ pub fn parse(text: &str) -> Result<Module, Vec<Diagnostic>> {
         return Ok(module);
     }
     let lost: FxHashSet<&str> = lost_names.iter().map(|name| &text[name.within(text)]).collect();
-    let follows =
-        |error: &Diagnostic| is_unknown_name(error) && lost.contains(&text[error.span.within(text)]);
+    let follows = |error: &Diagnostic| {
+        error.kind == DiagnosticKind::UnknownName && lost.contains(&text[error.span.within(text)])
+    };
     let others = Inference::module(&module).err().unwrap_or(module.warnings);
     errors.extend(others.into_iter().filter(|error| !follows(error)));
     errors.sort_by_key(|error| (error.severity != Severity::Error, error.span));

@@ -86,8 +86,11 @@ fn file(path: &Path, arguments: &Check, baseline: &Baseline) -> Result<Checked, 
         Analysis::new(source.clone(), &options).map_err(|error| Failure::about(&source.name, error))?;
     let report = analysis.report();
 
-    let (mut failures, warnings): (Vec<Diagnostic>, _) =
-        analysis.warnings().iter().cloned().partition(|warning| warning.is_unchecked_budget);
+    let (mut failures, warnings): (Vec<Diagnostic>, _) = analysis
+        .warnings()
+        .iter()
+        .cloned()
+        .partition(|warning| warning.kind == recurra_ir::DiagnosticKind::UncheckedBudget);
     failures.iter_mut().for_each(|failure| failure.severity = Severity::Error);
     let top = first_line(Span::new(0, source.text.len()), &source.text);
     failures.extend(known.err().map(|reason| Diagnostic::error("No baseline for this file", top, reason)));

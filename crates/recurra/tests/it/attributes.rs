@@ -55,7 +55,10 @@ fn a_budget_on_a_definition_is_checked(#[case] name: &str, #[case] text: &str) {
 fn a_budget_elsewhere_is_marked_as_unchecked(#[case] name: &str, #[case] text: &str) {
     let source = Source::new(name, [LEN, text].concat());
     let warnings = source.compile().unwrap().warnings;
-    let unchecked: Vec<_> = warnings.iter().filter(|warning| warning.is_unchecked_budget).collect();
+    let unchecked: Vec<_> = warnings
+        .iter()
+        .filter(|warning| warning.kind == recurra_ir::DiagnosticKind::UncheckedBudget)
+        .collect();
     assert_eq!(unchecked.len(), 1, "{warnings:?}");
     let marked = &source.text[unchecked[0].span.within(&source.text)];
     assert!(marked.starts_with("[@") && marked.ends_with("\"]"), "{marked}");
@@ -108,7 +111,9 @@ fn an_external_can_have_a_budget_before_its_name() {
 fn a_near_spelling_gets_a_warning(#[case] attribute: &str, #[case] is_near: bool) {
     let warnings =
         Source::new("a.ml", format!("let f x = x [@@{attribute} \"1\"]")).compile().unwrap().warnings;
-    let is_named = |it: &Diagnostic| it.message.contains(attribute) && !it.is_unchecked_budget;
+    let is_named = |it: &Diagnostic| {
+        it.message.contains(attribute) && it.kind != recurra_ir::DiagnosticKind::UncheckedBudget
+    };
     assert_eq!(warnings.iter().map(is_named).collect::<Vec<_>>(), vec![true; is_near.into()]);
 }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use recurra_ir::{BaseType, Span};
+use recurra_ir::{BaseType, Diagnostic, DiagnosticKind, Span};
 use rustc_hash::FxHashSet;
 
 use super::{Checked, Inference, Part, fault};
@@ -23,9 +23,6 @@ pub(super) enum Site {
     Annotation,
     Declaration,
 }
-
-/// The title of the fault that an abbreviation gives when it is used before its right side has been read.
-const CYCLIC: &str = "cyclic abbreviation";
 
 impl Inference {
     pub(super) fn declare_built_in_types(&mut self) {
@@ -67,7 +64,9 @@ impl Inference {
             for (position, body) in aliases {
                 self.name_parameters(&group[position], &names[position]);
                 match self.type_expr(body, Site::Declaration) {
-                    Err(fault) if fault.title == CYCLIC => waiting.push((position, body, fault)),
+                    Err(fault) if fault.kind == DiagnosticKind::CyclicAbbreviation => {
+                        waiting.push((position, body, fault))
+                    }
                     read => {
                         names[position].ty = Some(self.or_abstract(read, &mut outcome));
                         if recursive {
@@ -182,7 +181,9 @@ impl Inference {
         };
         let Some(ty) = ty else {
             let message = format!("`{}` stands for a type that contains itself", shown(text));
-            return fault(CYCLIC, span, message, "a recursive type needs a constructor");
+            let fault = Diagnostic::error("cyclic abbreviation", span, message)
+                .of_kind(DiagnosticKind::CyclicAbbreviation);
+            return Err(fault.with_hint("a recursive type needs a constructor").into());
         };
         if parameters.len() != arguments.len() {
             let plural = if parameters.len() == 1 { "" } else { "s" };

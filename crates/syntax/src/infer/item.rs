@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use recurra_ir::{BaseType, Diagnostic, Interface, Literal, Nat, Span, deep};
+use recurra_ir::{BaseType, Diagnostic, DiagnosticKind, Interface, Literal, Nat, Span, deep};
 
 use super::binding::variable_of;
 use super::declare::{Site, distinct};
@@ -152,8 +152,8 @@ impl Inference {
                 return fault("not a function", written.span, "only a function can be assumed", hint);
             }
             let size = this.size_type(ty);
-            let body = this.expr(&curried(potential), size).map_err(|fault| match fault.title.as_str() {
-                "type mismatch" => {
+            let body = this.expr(&curried(potential), size).map_err(|fault| match fault.kind {
+                DiagnosticKind::TypeMismatch => {
                     fault.with_hint("an `assume` maps the argument's size to (cost, result's size)").into()
                 }
                 _ => fault,

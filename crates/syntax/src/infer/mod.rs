@@ -18,13 +18,12 @@ mod scope;
 
 use std::rc::Rc;
 
-use recurra_ir::{BaseType, Diagnostic, Span, deep};
+use recurra_ir::{BaseType, Diagnostic, DiagnosticKind, Span, deep};
 use rustc_hash::FxHashMap;
 
 pub(crate) use self::call::CallPlan;
 use self::declare::TypeName;
 use self::scope::Scope;
-pub(crate) use self::scope::is_unknown_name;
 use crate::draft::{Clash, Draft, Former, Member, Namer, Ty, Types};
 use crate::limits::{MAX_ERRORS, MAX_NESTING, too_deep};
 use crate::matching::Patterns;
@@ -148,19 +147,14 @@ impl Inference {
             Ok(()) => Ok(()),
             Err(clash @ (Clash::TooLarge | Clash::OutOfSteps)) => Err(clash.at(span).into()),
             Err(_) if let Some(test) = self.number_tested(found, expected) => {
-                fault("type mismatch", test, "`if` needs a `bool`, but this is used as a `nat`", USE_IFZ)
+                mismatch(test, "`if` needs a `bool`, but this is used as a `nat`".to_owned(), USE_IFZ)
             }
             Err(clash) => {
                 let hint = self.mismatch_hint(clash, found, expected);
                 let mut namer = Namer::default();
                 let (found, expected) =
                     (namer.brief(self.types(), found), namer.brief(self.types(), expected));
-                fault(
-                    "type mismatch",
-                    span,
-                    format!("this has type `{found}`, but `{expected}` is expected"),
-                    hint,
-                )
+                mismatch(span, format!("this has type `{found}`, but `{expected}` is expected"), hint)
             }
         }
     }
@@ -218,6 +212,13 @@ impl Inference {
             _ => "an annotation such as `(x : nat)` helps to find where the two types come from",
         }
     }
+}
+
+fn mismatch(span: Span, message: String, hint: &str) -> Checked<()> {
+    Err(Diagnostic::error("type mismatch", span, message)
+        .with_hint(hint)
+        .of_kind(DiagnosticKind::TypeMismatch)
+        .into())
 }
 
 fn fault<T>(title: &str, span: Span, message: impl Into<String>, hint: impl Into<String>) -> Checked<T> {

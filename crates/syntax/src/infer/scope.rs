@@ -1,6 +1,6 @@
 //! Names in lexical scope.
 
-use recurra_ir::{Diagnostic, Span};
+use recurra_ir::{Diagnostic, DiagnosticKind, Span};
 use rustc_hash::FxHashMap;
 
 /// What each name stands for, with the meanings that it shadows.
@@ -54,13 +54,10 @@ impl<T> Scope<T> {
             (None, Some((_, known))) => format!("did you mean `{known}`?"),
             (foreign, _) => foreign.unwrap_or(advice).to_owned(),
         };
-        Diagnostic::error(format!("unknown {noun}"), span, message).with_hint(hint)
+        Diagnostic::error(format!("unknown {noun}"), span, message)
+            .with_hint(hint)
+            .of_kind(DiagnosticKind::UnknownName)
     }
-}
-
-/// Whether the error is about a name that is not in scope.
-pub(crate) fn is_unknown_name(error: &Diagnostic) -> bool {
-    error.title.starts_with("unknown ")
 }
 
 /// What to write for a name that other languages have built in.
