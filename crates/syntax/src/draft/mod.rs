@@ -57,6 +57,8 @@ pub(crate) enum Form {
     Global(Member, Vec<Ty>),
     /// The node, in which the first variable of each pair stands for the second.
     Alias(Vec<(BinderId, BinderId)>, NodeId),
+    /// The field of a record at this position.
+    Field(NodeId, usize),
     /// A free `let` whose values are computed from the left or from the right.
     Unordered(Vec<Binding>, NodeId),
     /// Physical equality of the components of a pair that is written in place, and whether it is free.

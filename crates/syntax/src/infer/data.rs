@@ -1,10 +1,12 @@
 //! Constructors and records. A record is a datatype with one constructor.
 
+use std::rc::Rc;
+
 use recurra_ir::Span;
 
 use super::declare::distinct;
 use super::{Checked, Inference, Part, fault};
-use crate::draft::{Former, Ty, shown, unqualified};
+use crate::draft::{Form, Former, Ty, shown, unqualified};
 use crate::surface::{Expr, Name};
 use crate::{Arm, BinderId, NodeId, Term};
 
@@ -34,11 +36,8 @@ impl Inference {
 
     /// The type of what a constructor carries, when it builds a value of type `expected`.
     pub(super) fn argument_type(&mut self, part: Part, expected: Ty, span: Span) -> Checked<Option<Ty>> {
-        self.require_regular(part.declaration, span)?;
-        let declaration = &self.draft.types.declarations[part.declaration];
-        let (parameters, argument) =
-            (declaration.parameters.clone(), declaration.variants[part.position].argument);
-        let arguments = self.parts(Former::Declared(part.declaration), parameters.len(), expected, span)?;
+        let (parameters, arguments) = self.type_arguments(part, expected, span)?;
+        let argument = self.draft.types.declarations[part.declaration].variants[part.position].argument;
         let argument = argument.map(|ty| self.types().substitute(&parameters, &arguments, ty));
         Ok(argument.transpose().map_err(|clash| clash.at(span))?)
     }
@@ -157,23 +156,35 @@ impl Inference {
         }
         let fields = fields.into_iter().flatten().collect();
         let body = self.draft.node(Term::Construct { constructor: 0, fields }, expected, span);
-        Ok(open_record(base, binders, body))
+        Ok(Term::Match { scrutinee: base, arms: vec![Arm { constructor: 0, binders, body }], default: None })
     }
 
-    /// `r.a` is `match r with { a; _ } -> a`.
-    pub(super) fn field(&mut self, record: &Expr, name: &Name, expected: Ty, span: Span) -> Checked<Term> {
+    /// `r.a`. Only the type of that field is worked out, so that a read takes no longer in a wide record.
+    pub(super) fn field(&mut self, record: &Expr, name: &Name, expected: Ty, span: Span) -> Checked<NodeId> {
         let value = self.infer(record)?;
         let ty = self.draft.type_of(value);
         let (part, positions) = self.record_of(&[name], ty, false, span)?;
-        let types = self.field_types(part, ty, record.span)?;
-        self.unify(types[positions[0]], expected, span)?;
-        let binders = self.field_binders(part, &types);
-        let body = self.draft.var(binders[positions[0]], span);
-        Ok(open_record(value, binders, body))
+        let (parameters, arguments) = self.type_arguments(part, ty, record.span)?;
+        let declared = match self.draft.types.declarations[part.declaration].variants[0].argument {
+            Some(tuple) if self.arity(part) > 1 => self.types().parts(tuple)[positions[0]],
+            only => only.unwrap_or(expected),
+        };
+        let found =
+            self.types().substitute(&parameters, &arguments, declared).map_err(|clash| clash.at(span))?;
+        self.unify(found, expected, span)?;
+        Ok(self.draft.form(Form::Field(value, positions[0]), expected, span))
     }
 
     pub(super) fn arity(&self, part: Part) -> usize {
         self.draft.types.declarations[part.declaration].variants[part.position].arity
+    }
+
+    /// The variables of a constructor's type, and what they stand for in `expected`.
+    fn type_arguments(&mut self, part: Part, expected: Ty, span: Span) -> Checked<(Vec<Ty>, Rc<[Ty]>)> {
+        self.require_regular(part.declaration, span)?;
+        let parameters = self.draft.types.declarations[part.declaration].parameters.clone();
+        let arguments = self.parts(Former::Declared(part.declaration), parameters.len(), expected, span)?;
+        Ok((parameters, arguments))
     }
 
     fn disambiguate(&mut self, visible: Option<Part>, name: &Name, expected: Ty) -> Option<Part> {
@@ -218,8 +229,4 @@ impl Inference {
         let names = self.types().declarations[record.declaration].fields.clone();
         names.iter().zip(types).map(|(name, ty)| self.draft.local(name, *ty)).collect()
     }
-}
-
-fn open_record(scrutinee: NodeId, binders: Vec<BinderId>, body: NodeId) -> Term {
-    Term::Match { scrutinee, arms: vec![Arm { constructor: 0, binders, body }], default: None }
 }

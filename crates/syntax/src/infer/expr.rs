@@ -41,6 +41,7 @@ impl Inference {
                 let pair = this.draft.node(Term::Tuple(vec![left, right]), ty, span);
                 Ok(this.draft.form(Form::Identical(pair, *free), expected, span))
             }
+            ExprKind::Field(record, name) => this.field(record, name, expected, span),
             ExprKind::Undecided => {
                 this.by_value_only("open choices", span)?;
                 this.unify_base(BaseType::Bool, expected, span)?;
@@ -102,7 +103,6 @@ impl Inference {
             }
             ExprKind::Construct(name, argument) => self.construct(name, argument.as_ref(), expected, span),
             ExprKind::Record { base, fields } => self.record(base.as_ref(), fields, expected, span),
-            ExprKind::Field(record, name) => self.field(record, name, expected, span),
             ExprKind::Function(cases) => self.function(cases, expected, span),
             ExprKind::Rec(name, function) => self.rec(name, function, expected, span),
             ExprKind::Fix(..) => {

@@ -1,12 +1,14 @@
 //! Monomorphisation: one copy of each definition, local function and datatype for each type that it is used at.
 
 mod comparisons;
+mod fields;
 mod handlers;
 mod operations;
 mod order;
 mod terms;
 mod types;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use recurra_ir::{Diagnostic, Span};
@@ -45,6 +47,8 @@ pub(crate) fn monomorphise(
         families: FxHashMap::default(),
         summaries: Vec::new(),
         operations: Vec::new(),
+        opened: BTreeMap::new(),
+        bound_outside: 0,
         depth: 0,
         errors: Vec::new(),
     };
@@ -93,6 +97,10 @@ struct Copier<'a> {
     summaries: Vec<Summary>,
     /// The operations that are used, each at one type. Until the end, a `Global` counts down to one from the last id.
     operations: Vec<(Operation, TypeId)>,
+    /// The names of the fields of each variable whose record is yet to be opened.
+    opened: BTreeMap<BinderId, Vec<BinderId>>,
+    /// How many variables there were when the innermost scope started.
+    bound_outside: u32,
     nodes_left: usize,
     depth: usize,
     errors: Vec<Diagnostic>,
@@ -140,6 +148,7 @@ impl Copier<'_> {
             let body = self.body(body, ty, span).unwrap_or_else(|fault| {
                 self.builder.program.nodes.truncate(start);
                 self.summaries.truncate(start);
+                self.opened.clear();
                 self.refuse(*fault, span)
             });
             self.slots.push((

@@ -70,6 +70,7 @@ impl Copier<'_> {
             Form::Plain(term) => return self.term(term, ty, span),
             Form::Unordered(bindings, body) => return self.unordered(&bindings, body, span),
             Form::Identical(pair, free) => return self.identical(pair, free, span),
+            Form::Field(record, position) => return self.field(record, position, span),
             Form::Undecided => return Ok(self.undecided(span)),
         };
         Ok(self.builder.node(term, ty, span))
@@ -90,8 +91,15 @@ impl Copier<'_> {
             self.binders[binder.index()] = self.builder.binder(&self.draft.locals[binder.index()].name, ty);
             *binder = self.binders[binder.index()];
         }
+        // Nothing may come between the parameters of a function.
+        let is_scope = match &term {
+            Term::Lambda { body, .. } | Term::Rec { body, .. } => {
+                !matches!(self.draft.term(*body), Some(Term::Lambda { .. }))
+            }
+            other => !other.binders().is_empty(),
+        };
         for child in term.children_mut() {
-            *child = self.node(*child)?;
+            *child = if is_scope { self.scope(*child) } else { self.node(*child) }?;
         }
         match &mut term {
             Term::Var(binder) => *binder = self.binders[binder.index()],
@@ -137,7 +145,7 @@ impl Copier<'_> {
                 self.enter(family, first, span)?;
             }
         }
-        let (body, mut copies) = (self.node(body)?, Vec::new());
+        let (body, mut copies) = (self.scope(body)?, Vec::new());
         for family in families {
             let generic = self.draft.locals[family[0].binder.index()].generic.clone();
             if !self.families.contains_key(&family[0].binder.0) {
