@@ -7,6 +7,16 @@ use crate::scope::Entity;
 /// The flat name of the prelude's `String.get`, which in OCaml is a primitive.
 pub(crate) const STRING_GET: &str = "String.get";
 
+/// The flat names of the prelude's `&&` and `||` that compute both operands.
+pub(crate) const STRICT_AND: &str = "Bool.logand";
+pub(crate) const STRICT_OR: &str = "Bool.logor";
+
+const INT_OF_STRING: &str = "Stdlib.int_of_string";
+const FLOAT_OF_STRING: &str = "Stdlib.float_of_string";
+
+/// The prelude's values that a file can use without naming them.
+pub(crate) const IMPLIED: [&str; 5] = [STRING_GET, STRICT_AND, STRICT_OR, INT_OF_STRING, FLOAT_OF_STRING];
+
 /// A function that is expanded where it has all its arguments, and so costs no application there.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Builtin {
@@ -108,8 +118,8 @@ pub(crate) fn external(primitive: &str, domain: &str, codomain: &str) -> Option<
         "%apply" => Builtin::At,
         "%raise" | "%reraise" | "%raise_notrace" => Builtin::Raise,
         "%string_safe_get" => return library(STRING_GET),
-        "caml_int_of_string" => return library("Stdlib.int_of_string"),
-        "caml_float_of_string" => return library("Stdlib.float_of_string"),
+        "caml_int_of_string" => return library(INT_OF_STRING),
+        "caml_float_of_string" => return library(FLOAT_OF_STRING),
         "%recurra_failwith" => Builtin::Fail("Failure"),
         "%recurra_invalid_arg" => Builtin::Fail("Invalid_argument"),
         "%recurra_sprintf" => Builtin::Format { pretty: false },

@@ -15,7 +15,9 @@
 //! ```
 
 mod builtin;
+mod excerpt;
 mod lower;
+mod members;
 mod opaque;
 mod parser;
 mod prelude;
@@ -28,7 +30,7 @@ use recurra_syntax::surface::{Dialect, Module};
 use recurra_syntax::{Call, CallError, Compiled};
 
 use lower::Lowerer;
-use prelude::PRELUDE;
+use prelude::Prelude;
 use tree::Tree;
 
 pub use lower::MAX_DEPTH;
@@ -36,32 +38,33 @@ pub use source::{MAX_BRACKETS, MAX_SOURCE_BYTES};
 
 /// Reads an OCaml file into the typed IR.
 pub fn compile(text: &str) -> Result<Compiled, Vec<Diagnostic>> {
-    let mut lowerer = lower_file(text).map_err(|error| vec![error])?;
-    let mut compiled = recurra_syntax::elaborate(&link(&mut lowerer))?;
+    let tree = Tree::parse(text).map_err(|error| vec![error])?;
+    let prelude = Prelude::for_texts([tree.source.text.as_str()]);
+    let mut lowerer = prelude.lowerer();
+    lowerer.file(&tree);
+    drop(tree);
+    let mut compiled = recurra_syntax::elaborate(&link(prelude, &mut lowerer))?;
     add_doubts(&mut compiled, lowerer);
     Ok(compiled)
 }
 
 /// Reads an OCaml file, and an expression such as `sort [3; 1; 2]` that stands after its last line.
 pub fn compile_call(text: &str, call: &str) -> Result<Call, CallError> {
-    let mut lowerer = lower_file(text).map_err(|error| CallError::File(vec![error]))?;
-    let expression = Tree::parse(call).and_then(|tree| lowerer.call(tree.root()));
-    let expression = expression.map_err(|error| CallError::Call(vec![error]))?;
-    let mut call = recurra_syntax::elaborate_call(&link(&mut lowerer), &expression)?;
+    let tree = Tree::parse(text).map_err(|error| CallError::File(vec![error]))?;
+    let call = Tree::parse(call).map_err(|error| CallError::Call(vec![error]))?;
+    let prelude = Prelude::for_texts([&tree, &call].map(|tree| tree.source.text.as_str()));
+    let mut lowerer = prelude.lowerer();
+    lowerer.file(&tree);
+    let expression = lowerer.call(call.root()).map_err(|error| CallError::Call(vec![error]))?;
+    drop((tree, call));
+    let mut call = recurra_syntax::elaborate_call(&link(prelude, &mut lowerer), &expression)?;
     add_doubts(&mut call.compiled, lowerer);
     Ok(call)
 }
 
-fn lower_file(text: &str) -> Result<Lowerer, Diagnostic> {
-    let tree = Tree::parse(text)?;
-    let mut lowerer = PRELUDE.lowerer();
-    lowerer.file(&tree);
-    Ok(lowerer)
-}
-
 /// The lowered items after the part of the prelude that they use.
-fn link(lowerer: &mut Lowerer) -> Module {
-    let mut items = PRELUDE.items_for(&lowerer.mentions);
+fn link(prelude: Prelude, lowerer: &mut Lowerer) -> Module {
+    let mut items = prelude.items_for(&lowerer.mentions);
     items.append(&mut lowerer.items);
     Module { dialect: Dialect::Ocaml, items, ..Module::default() }
 }

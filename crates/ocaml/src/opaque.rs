@@ -2,9 +2,11 @@
 //!
 //! Knowing the names matters at an `open`: after `open List` and `open Array`, `length` is not the list's.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
-use crate::scope::{Entity, Members, Space};
+use crate::excerpt::Vocabulary;
+use crate::members::Members;
+use crate::scope::{Entity, Space};
 
 /// Why nothing that a functor takes or makes can be used.
 pub(crate) const FUNCTORS: &str = "functors are not supported";
@@ -17,6 +19,9 @@ const INPUT_OUTPUT: &str = "input and output are not supported";
 
 /// The names in each standard module.
 const NAMES: &str = include_str!("../prelude/names.txt");
+
+/// The word there before the names that only some versions have.
+const SOMETIMES: &str = "sometimes";
 
 /// The standard modules that the prelude has nothing of, and why they cannot be used.
 const STANDARD: [(&str, &str); 8] = [
@@ -33,13 +38,30 @@ const STANDARD: [(&str, &str); 8] = [
 /// The standard modules that Jane Street's libraries replace with their own.
 const REPLACED: &str = "List String Char Int Float Bool Option Result Either Unit Sys";
 
-/// Adds those modules to the prelude's `members`, and to its own modules the names that they lack.
-pub(crate) fn declare(members: &mut Members) {
+/// The modules of `StdLabels`, and the module that each stands for.
+const LABELLED: [(&str, &str); 3] =
+    [("List", "ListLabels"), ("Array", "ArrayLabels"), ("Bytes", "BytesLabels")];
+
+/// Adds the modules that a file reaches by other names.
+pub(crate) fn add_aliased(words: &mut Vocabulary) {
+    if words.may_name("StdLabels") {
+        LABELLED.iter().for_each(|(_, module)| words.add(module));
+    }
+    if words.may_name("Rarray") {
+        words.add("Array");
+    }
+}
+
+/// Adds those modules to the prelude's `members`, and to its own modules the names that they lack, as far as a file
+/// with this `vocabulary` can tell.
+pub(crate) fn declare(members: &mut Members, vocabulary: &Vocabulary) {
     let lines: Vec<&str> = NAMES.lines().filter(|line| !line.starts_with('#')).collect();
     let mut stdlib = Vec::new();
     for entry in lines.chunk_by(|_, next| next.starts_with(' ')) {
-        let words: Vec<&str> = entry.iter().flat_map(|line| line.split_whitespace()).collect();
-        let [module, names @ ..] = &words[..] else { continue };
+        let mut words = entry.iter().flat_map(|line| line.split_ascii_whitespace());
+        let Some(module) = &words.next().filter(|module| vocabulary.may_name(module)) else { continue };
+        let names: &Vec<&str> =
+            &words.filter(|name| *name == SOMETIMES || vocabulary.may_name(name)).collect();
         let reason =
             STANDARD.iter().find(|(modules, _)| modules.split(' ').any(|it| it == *module)).map(|it| it.1);
         let mut inside = match (members.get(Space::Module, module), reason) {
@@ -66,7 +88,7 @@ pub(crate) fn declare(members: &mut Members) {
     complete(members, &stdlib, None);
     let alias = |name| members.get(Space::Module, name).cloned().unwrap_or(Entity::Missing);
     let (arrays, mut labelled) = (alias("Array"), Members::default());
-    for (name, module) in [("List", "ListLabels"), ("Array", "ArrayLabels"), ("Bytes", "BytesLabels")] {
+    for (name, module) in LABELLED {
         labelled.insert(Space::Module, name, alias(module));
     }
     members.insert(Space::Module, "StdLabels", module_of(labelled));
@@ -88,7 +110,7 @@ fn complete(module: &mut Members, names: &[&str], reason: Option<&str>) {
     let mut is_sure = true;
     for name in names {
         let (space, name) = match name.strip_suffix('.') {
-            _ if *name == "sometimes" => {
+            _ if *name == SOMETIMES => {
                 is_sure = false;
                 continue;
             }
@@ -106,12 +128,12 @@ fn complete(module: &mut Members, names: &[&str], reason: Option<&str>) {
 }
 
 /// A module with the names of `members`, as a functor's parameter or result has them.
-pub(crate) fn behind_functor(members: &Members) -> Arc<Members> {
+pub(crate) fn behind_functor(members: &Members) -> Rc<Members> {
     let mut names = Members::default();
     members
         .entries()
         .for_each(|(space, name, _)| names.insert(space, name, Entity::Unknown(FUNCTORS.into())));
-    Arc::new(names)
+    Rc::new(names)
 }
 
 fn unknown(space: Space, names: &str, reason: &str) -> Members {
@@ -124,5 +146,5 @@ fn unknown(space: Space, names: &str, reason: &str) -> Members {
 }
 
 fn module_of(members: Members) -> Entity {
-    Entity::Module(Arc::new(members))
+    Entity::Module(Rc::new(members))
 }

@@ -3,12 +3,13 @@
 //! The surface syntax has no modules, so each declaration gets a flat name there, such as `Queue.push`. A
 //! flat name that is already taken gets a tag, as in `Queue.push#2`, since an alias may still reach the first.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use recurra_syntax::surface::Expr;
 use rustc_hash::FxHashMap;
 
 use crate::builtin::Builtin;
+use crate::members::Members;
 
 /// A module with at most this many members is opened by binding each. A larger one is searched at each
 /// look-up instead, so that neither many modules nor many opens of one module take quadratic time.
@@ -37,7 +38,7 @@ pub(crate) enum Entity {
     /// The `a` of `(type a)`.
     TypeVariable,
     /// A module, or a signature, of whose members only the names count.
-    Module(Arc<Members>),
+    Module(Rc<Members>),
     /// Something that cannot be used, and why.
     Unknown(String),
     /// A name of the standard library that the prelude lacks.
@@ -73,7 +74,7 @@ impl Entity {
         let is_same = match (&**newer, older.surely()) {
             (Entity::Flat(a), Entity::Flat(b)) => a == b,
             (Entity::Builtin(a), Entity::Builtin(b)) => a == b,
-            (Entity::Module(a), Entity::Module(b)) => Arc::ptr_eq(a, b),
+            (Entity::Module(a), Entity::Module(b)) => Rc::ptr_eq(a, b),
             (Entity::Missing, Entity::Missing) => true,
             _ => false,
         };
@@ -87,22 +88,19 @@ impl Entity {
 #[derive(Clone)]
 pub(crate) struct Table<T>([FxHashMap<String, T>; Space::ALL.len()]);
 
-/// What a module exports.
-pub(crate) type Members = Table<Entity>;
-
 /// The names in scope.
 #[derive(Default)]
 pub(crate) struct Scope {
     /// Each name's meanings, innermost last, with their positions in `log`.
     bound: Table<Vec<(usize, Entity)>>,
     /// The large open modules, innermost last, with their positions in `log`.
-    opened: Vec<(usize, Arc<Members>)>,
+    opened: Vec<(usize, Rc<Members>)>,
     /// Each name bound so far, or `None` for a module opened.
     log: Vec<Option<(Space, String)>>,
 }
 
 impl Space {
-    const ALL: [Space; 6] =
+    pub const ALL: [Space; 6] =
         [Space::Value, Space::Constructor, Space::Field, Space::Type, Space::Module, Space::Signature];
 }
 
@@ -114,27 +112,11 @@ impl<T> Table<T> {
     pub fn insert(&mut self, space: Space, name: &str, entry: T) {
         self.0[space as usize].insert(name.to_owned(), entry);
     }
-
-    pub fn remove(&mut self, space: Space, name: &str) {
-        self.0[space as usize].remove(name);
-    }
-
-    /// The entries, in no particular order.
-    pub fn entries(&self) -> impl Iterator<Item = (Space, &str, &T)> {
-        let spaces = Space::ALL.into_iter().zip(&self.0);
-        spaces.flat_map(|(space, table)| table.iter().map(move |(name, entry)| (space, name.as_str(), entry)))
-    }
 }
 
 impl<T> Default for Table<T> {
     fn default() -> Table<T> {
         Table(Default::default())
-    }
-}
-
-impl<T> Drop for Table<T> {
-    fn drop(&mut self) {
-        recurra_ir::deep(|| self.0.iter_mut().for_each(FxHashMap::clear));
     }
 }
 
@@ -161,8 +143,8 @@ impl Scope {
         self.log.push(Some((space, name.to_owned())));
     }
 
-    pub fn open(&mut self, members: Arc<Members>) {
-        if members.entries().nth(SMALL_MODULE).is_none() {
+    pub fn open(&mut self, members: Rc<Members>) {
+        if members.count() <= SMALL_MODULE {
             return members
                 .entries()
                 .for_each(|(space, name, entity)| self.bind(space, name, entity.clone()));

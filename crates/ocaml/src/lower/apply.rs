@@ -2,10 +2,9 @@
 
 use recurra_syntax::surface::{Expr, ExprKind, Label};
 
-use super::definition::BECAUSE;
 use super::expression::is_name;
 use super::order::is_inert;
-use super::{Lowered, Lowerer, Mention, first, part, refuse};
+use super::{Lowered, Lowerer, Mention, Refusal, first, part, refuse};
 use crate::builtin::{self, Builtin, STRING_GET};
 use crate::opaque::OTHERS;
 use crate::scope::{Entity, Space};
@@ -56,7 +55,8 @@ impl Lowerer {
             Entity::Local => Ok(Expr::new(ExprKind::Var(value_name(node)), span)),
             Entity::Flat(flat) => {
                 if let Some(cause) = self.refused.get(&flat) {
-                    return refuse(node, format!("it uses `{}`{BECAUSE}{cause}", node.text()));
+                    let reason = format!("it uses `{}`, which is unsupported: {cause}", node.text());
+                    return Err(Refusal { span, reason, inherited: Some(cause.clone()) });
                 }
                 self.mentions.push(Mention { flat: flat.clone(), item: self.items.len() });
                 Ok(Expr::new(ExprKind::Var(flat), span))

@@ -126,7 +126,8 @@ impl Lowerer {
     /// A class is reported as an unsupported value that nothing can name.
     pub(super) fn class_definition(&mut self, item: Node) {
         for name in item.all("class_binding").into_iter().filter_map(|binding| binding.child("class_name")) {
-            let refusal = Refusal { span: name.span(), reason: "objects are not supported".into() };
+            let refusal =
+                Refusal { span: name.span(), reason: "objects are not supported".into(), inherited: None };
             self.report_only(name.text(), &refusal, item.span());
         }
     }
@@ -165,12 +166,9 @@ impl Lowerer {
     }
 }
 
-/// What separates an unsupported definition that is used from the first cause of all.
-pub(super) const BECAUSE: &str = ", which is unsupported: ";
-
 impl Refusal {
     fn cause(&self) -> &str {
-        self.reason.split_once(BECAUSE).map_or(&self.reason, |(_, cause)| cause)
+        self.inherited.as_deref().unwrap_or(&self.reason)
     }
 
     fn expression(&self) -> Expr {

@@ -19,14 +19,15 @@ mod signature;
 mod stub;
 mod types;
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use recurra_ir::{Diagnostic, Span, deep};
 use recurra_syntax::surface::{Case, Expr, ExprKind, Item, ItemKind, Name, Pattern, PatternKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builtin;
-use crate::scope::{Entity, Members, Scope, Space, Table};
+use crate::members::Members;
+use crate::scope::{Entity, Scope, Space, Table};
 use crate::tree::{Node, Tree};
 
 /// How deeply expressions, patterns, types and modules may nest before the definition is unsupported.
@@ -76,6 +77,8 @@ pub(crate) struct Mention {
 struct Refusal {
     span: Span,
     reason: String,
+    /// The first cause of all, if the definition only uses another that is unsupported.
+    inherited: Option<String>,
 }
 
 type Lowered<T> = Result<T, Refusal>;
@@ -86,7 +89,7 @@ impl Lowerer {
     }
 
     /// A lowerer for a file that follows this one, and sees `members`.
-    pub fn successor(&self, members: Arc<Members>) -> Lowerer {
+    pub fn successor(&self, members: Rc<Members>) -> Lowerer {
         let mut lowerer =
             Lowerer { taken: self.taken.clone(), loose: self.loose.clone(), ..Lowerer::default() };
         lowerer.scope.open(members);
@@ -147,7 +150,7 @@ impl Lowerer {
         if space == Space::Value && name == stub::TICK && self.path.rsplit('.').nth(1) == Some(stub::MODULE) {
             entity = self.as_tick(entity);
         }
-        self.exports.insert(space, name, entity.over(self.exports.get(space, name)));
+        self.exports.add(space, name, &entity);
         self.scope.bind(space, name, entity);
     }
 
@@ -160,7 +163,7 @@ impl Lowerer {
         Ok(found.map(|entity| if let Entity::Perhaps(inner) = entity { *inner } else { entity }))
     }
 
-    fn module_at(&mut self, path: Node) -> Lowered<Arc<Members>> {
+    fn module_at(&mut self, path: Node) -> Lowered<Rc<Members>> {
         let found = self.nested(path, |this| this.find(Space::Module, path.qualifier(), path.name()))?;
         match found {
             Some(Entity::Module(members)) => Ok(members),
@@ -203,7 +206,7 @@ impl Lowerer {
 }
 
 fn refuse<T>(node: Node, reason: impl Into<String>) -> Lowered<T> {
-    Err(Refusal { span: node.span(), reason: reason.into() })
+    Err(Refusal { span: node.span(), reason: reason.into(), inherited: None })
 }
 
 /// Refuses a kind of syntax that has no lowering.

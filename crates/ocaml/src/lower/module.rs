@@ -1,12 +1,13 @@
 //! Structures, `open` and `include`. They leave no trace but the flat names.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use recurra_ir::{Diagnostic, Span};
 
 use super::{Lowered, Lowerer, Refusal, first, part, refuse, stub, unsupported};
+use crate::members::Members;
 use crate::opaque::{FUNCTORS, OTHERS, behind_functor};
-use crate::scope::{Entity, Members, Space};
+use crate::scope::{Entity, Space};
 use crate::tree::Node;
 
 /// How deeply modules may nest. Each level lengthens the name of every definition inside it.
@@ -25,7 +26,7 @@ impl Lowerer {
     }
 
     /// The module that `node` stands for inside an expression, where it can declare nothing.
-    pub(super) fn local_module(&mut self, node: Node) -> Lowered<Arc<Members>> {
+    pub(super) fn local_module(&mut self, node: Node) -> Lowered<Rc<Members>> {
         match node.bare().kind() {
             "module_path" => self.module_at(node.bare()),
             "structure" => refuse(node, "structures inside expressions are not supported"),
@@ -77,13 +78,12 @@ impl Lowerer {
                 if members.get(Space::Module, OTHERS).is_some() {
                     self.assume_harmless(item);
                 }
-                if item.kind() == "open_module" {
-                    self.scope.open(members);
-                } else {
-                    members.entries().for_each(|(space, name, it)| self.export(space, name, it.clone()));
+                if item.kind() == "include_module" {
+                    self.exports.include(&members);
                 }
+                self.scope.open(members);
             }
-            Err(Refusal { span, reason }) => self.trust(item, span, &reason),
+            Err(Refusal { span, reason, .. }) => self.trust(item, span, &reason),
         }
         Ok(())
     }
@@ -102,7 +102,7 @@ impl Lowerer {
     }
 
     /// Reports the values of a module that is refused.
-    fn skipped(&mut self, module: Node, refused: Lowered<Arc<Members>>) -> Lowered<Arc<Members>> {
+    fn skipped(&mut self, module: Node, refused: Lowered<Rc<Members>>) -> Lowered<Rc<Members>> {
         refused.inspect_err(|refusal| self.skip_module(module, refusal))
     }
 
@@ -138,7 +138,7 @@ impl Lowerer {
 
     /// The body of a module binding or a functor. A functor's definitions are reported, and those that do
     /// not use its parameters are analysed. It stands for the names in its result, none of which can be used.
-    fn module_body(&mut self, node: Node) -> Lowered<Arc<Members>> {
+    fn module_body(&mut self, node: Node) -> Lowered<Rc<Members>> {
         let parameters = node.all("module_parameter");
         let members = self.scoped(|this| {
             for parameter in &parameters {
@@ -155,7 +155,7 @@ impl Lowerer {
         Ok(if parameters.is_empty() { members } else { behind_functor(&members) })
     }
 
-    fn module_expr(&mut self, node: Node) -> Lowered<Arc<Members>> {
+    fn module_expr(&mut self, node: Node) -> Lowered<Rc<Members>> {
         let node = node.bare();
         if self.depth >= MAX_MODULE_DEPTH {
             let reason = format!("modules are nested more than {MAX_MODULE_DEPTH} levels deep");
@@ -166,7 +166,7 @@ impl Lowerer {
             "structure" => {
                 let outer = std::mem::take(&mut this.exports);
                 this.scoped(|this| this.structure(node));
-                Ok(Arc::new(std::mem::replace(&mut this.exports, outer)))
+                Ok(Rc::new(std::mem::replace(&mut this.exports, outer)))
             }
             "typed_module_expression" => {
                 let members = this.module_expr(part(node, "module")?)?;

@@ -1,24 +1,25 @@
 //! Signatures, of which only the names count: they decide what an `open` or an `include` brings into scope.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use recurra_ir::deep;
 
 use super::Lowerer;
 use super::module::MAX_MODULE_DEPTH;
-use crate::builtin::Builtin;
-use crate::scope::{Entity, Members, Space};
+use crate::builtin::{Builtin, STRICT_AND, STRICT_OR};
+use crate::members::Members;
+use crate::scope::{Entity, Space};
 use crate::tree::Node;
 
 impl Lowerer {
     /// Hides the members that the signature on `holder` leaves out. Abstract types stay transparent.
-    pub(super) fn constrain(&mut self, members: Arc<Members>, holder: Node) -> Arc<Members> {
+    pub(super) fn constrain(&mut self, members: Rc<Members>, holder: Node) -> Rc<Members> {
         let Some(written) = holder.field("module_type") else { return members };
         restrict(&members, self.signature(written).as_deref(), &mut { MAX_MODULE_DEPTH })
     }
 
     /// The names that a module type declares, if they are all known.
-    pub(super) fn signature(&mut self, node: Node) -> Option<Arc<Members>> {
+    pub(super) fn signature(&mut self, node: Node) -> Option<Rc<Members>> {
         let node = node.bare();
         deep(|| match node.kind() {
             "module_type_path" => match self.find(Space::Signature, node.qualifier(), node.name()) {
@@ -36,7 +37,7 @@ impl Lowerer {
             "signature" => self.scoped(|this| {
                 let mut members = Members::default();
                 node.children().into_iter().try_for_each(|item| this.specification(item, &mut members))?;
-                Some(Arc::new(members))
+                Some(Rc::new(members))
             }),
             _ => None,
         })
@@ -71,7 +72,7 @@ impl Lowerer {
                 }
                 "include_module_type" => {
                     let included = self.signature(node.field("module_type")?)?;
-                    included.entries().for_each(|(space, name, it)| members.insert(space, name, it.clone()));
+                    members.include(&included);
                     self.scope.open(included);
                 }
                 "type_binding" if node.child(":=").is_some() => {}
@@ -87,7 +88,7 @@ impl Lowerer {
     }
 
     /// Declares a module or a module type for the rest of a signature. With `:=` it is no member.
-    fn specify(&mut self, space: Space, node: Node, inner: Option<Arc<Members>>, members: &mut Members) {
+    fn specify(&mut self, space: Space, node: Node, inner: Option<Rc<Members>>, members: &mut Members) {
         let name = node.children().first().map_or("", |name| name.name());
         let entity = inner.map_or_else(declared, Entity::Module);
         if node.child(":=").is_none() {
@@ -103,7 +104,7 @@ fn declared() -> Entity {
 }
 
 /// Applies one clause of `S with ...`. With `:=` it removes a member, and a module's `=` may add to that module.
-fn substitute(constraint: Node, members: &mut Arc<Members>) -> Option<()> {
+fn substitute(constraint: Node, members: &mut Rc<Members>) -> Option<()> {
     let (space, path) = match constraint.kind() {
         "constrain_type" => (Space::Type, constraint.child("type_constructor_path")?),
         "constrain_module" => (Space::Module, constraint.child("module_path")?),
@@ -111,9 +112,9 @@ fn substitute(constraint: Node, members: &mut Arc<Members>) -> Option<()> {
         _ => return Some(()),
     };
     match (space, path.qualifier(), constraint.child(":=")) {
-        (_, None, Some(_)) => Arc::make_mut(members).remove(space, path.name()),
+        (_, None, Some(_)) => Rc::make_mut(members).remove(space, path.name()),
         (Space::Type, ..) => {}
-        (Space::Module, None, None) => Arc::make_mut(members).insert(space, path.name(), declared()),
+        (Space::Module, None, None) => Rc::make_mut(members).insert(space, path.name(), declared()),
         _ => return None,
     }
     Some(())
@@ -121,7 +122,7 @@ fn substitute(constraint: Node, members: &mut Arc<Members>) -> Option<()> {
 
 /// The members that `signature` names. One that is not known may hide any of them. Shared signatures can describe
 /// exponentially many inner modules, so only `budget` of those are restricted.
-fn restrict(members: &Members, signature: Option<&Members>, budget: &mut usize) -> Arc<Members> {
+fn restrict(members: &Members, signature: Option<&Members>, budget: &mut usize) -> Rc<Members> {
     let mut kept = Members::default();
     for (space, name, specified) in signature.unwrap_or(members).entries() {
         let Some(member) = members.get(space, name) else { continue };
@@ -140,11 +141,11 @@ fn restrict(members: &Members, signature: Option<&Members>, budget: &mut usize) 
             (Entity::Builtin(Builtin::And | Builtin::Or), None) => {
                 Entity::Unknown("an unknown signature decides whether this skips its second operand".into())
             }
-            (Entity::Builtin(Builtin::And), Some(Entity::Unknown(_))) => Entity::Flat("Bool.logand".into()),
-            (Entity::Builtin(Builtin::Or), Some(Entity::Unknown(_))) => Entity::Flat("Bool.logor".into()),
+            (Entity::Builtin(Builtin::And), Some(Entity::Unknown(_))) => Entity::Flat(STRICT_AND.into()),
+            (Entity::Builtin(Builtin::Or), Some(Entity::Unknown(_))) => Entity::Flat(STRICT_OR.into()),
             (entity, _) => entity.clone(),
         };
         kept.insert(space, name, if is_sure { entity } else { Entity::Perhaps(Box::new(entity)) });
     }
-    Arc::new(kept)
+    Rc::new(kept)
 }

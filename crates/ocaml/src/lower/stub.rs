@@ -1,13 +1,14 @@
 //! A file's own `Raml.tick`, which lets it compile without RaML. It is still the tick.
 
-use std::sync::Arc;
+use std::rc::Rc;
 
 use recurra_syntax::surface::{Expr, ExprKind};
 
 use super::Lowerer;
 use super::order::is_atom;
 use crate::builtin::Builtin;
-use crate::scope::{Entity, Members, Space};
+use crate::members::Members;
+use crate::scope::{Entity, Space};
 
 pub(super) const MODULE: &str = "Raml";
 pub(super) const TICK: &str = "tick";
@@ -27,9 +28,9 @@ impl Lowerer {
     }
 
     /// The members of a module that is bound to the name `Raml`.
-    pub(super) fn with_tick(&self, mut members: Arc<Members>) -> Arc<Members> {
+    pub(super) fn with_tick(&self, mut members: Rc<Members>) -> Rc<Members> {
         if let Some(stub) = members.get(Space::Value, TICK).cloned() {
-            Arc::make_mut(&mut members).insert(Space::Value, TICK, self.as_tick(stub));
+            Rc::make_mut(&mut members).insert(Space::Value, TICK, self.as_tick(stub));
         }
         members
     }

@@ -52,6 +52,31 @@ fn a_definition_past_a_limit_is_unsupported(#[case] body: String, #[case] limit:
 }
 
 #[test]
+fn the_reads_of_a_wide_record_share_their_names() {
+    let each = |line: fn(usize) -> String, joint| (0..500).map(line).collect::<Vec<_>>().join(joint);
+    let text = format!(
+        "type 'a r = {{ {}; other : 'a }} let sum r () = let s = r in ({}, List.map (fun () -> s.other) [()])",
+        each(|n| format!("a{n} : int"), "; "),
+        each(|n| format!("r.a{n}"), " + ")
+    );
+    assert!(compile(&text).binders.len() < 3 * 500);
+    let call = format!("sum {{ {}; other = true }} ()", each(|n| format!("a{n} = {n}"), "; "));
+    assert_eq!(value(&text, &call), "(124750, [true])");
+}
+
+#[test]
+fn a_chain_of_includes_keeps_every_member() {
+    let link = |n| {
+        format!(
+            "module M{n} = struct let last = 0 include M{} let v{n} = {n} let last = last + 1 end\n",
+            n - 1
+        )
+    };
+    let text = format!("module M0 = struct let last = 0 end\n{}", (1..=500).map(link).collect::<String>());
+    assert_eq!(value(&text, "M500.(v1, v250, last)"), "(1, 250, 500)");
+}
+
+#[test]
 fn a_value_in_too_many_modules_is_reported() {
     let text = format!("{}let f x = x{}", "module M = struct ".repeat(300), " end".repeat(300));
     let [(name, _, reason)] = &refusals(&text)[..] else { panic!("only `f` is unsupported") };
