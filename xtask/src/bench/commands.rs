@@ -1,6 +1,6 @@
 //! The time and memory of whole commands.
 
-use std::process::Command;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use xshell::{Shell, TempDir, cmd};
@@ -8,6 +8,12 @@ use xshell::{Shell, TempDir, cmd};
 use super::Figure;
 use super::timing::side_by_side;
 use crate::workspace;
+
+/// The commit whose speed is the yardstick.
+const RELEASED: &str = "3ed6722";
+
+/// The variable that names the cache's folder.
+const CACHE: &str = "RECURRA_CACHE";
 
 /// Merge sort on pseudo-random numbers. It is a program of both PCF and OCaml.
 const SORT: &str = "
@@ -21,40 +27,6 @@ let rec sort xs = match xs with [] -> [] | [x] -> [x] | _ -> let (a, b) = split 
 let rec numbers n seed acc = if n = 0 then acc else numbers (n - 1) ((seed * 48271) mod 2147483647) (seed :: acc)
 let first n = match sort (numbers n 1 []) with [] -> 0 | x :: _ -> x
 ";
-
-/// Makes a program of a given size.
-type Generator = fn(usize) -> String;
-
-pub fn scaling() -> Result<Vec<Figure>> {
-    let (shell, _scratch) = scratch()?;
-    let binary = workspace::binary()?;
-    let mut figures = Vec::new();
-    let kinds: [(&str, Generator, usize); 2] =
-        [("definitions", many_definitions, 1000), ("`let`s in one function", long_function, 200)];
-    for (kind, program, small) in kinds {
-        shell.write_file("small.pcf", program(small))?;
-        shell.write_file("large.pcf", program(10 * small))?;
-        let [small_run, large_run] = side_by_side(
-            ["small.pcf", "large.pcf"].map(|file| cmd!(shell, "{binary} analyze {file}").into()),
-        )?;
-        let what = format!("{} against {small} {kind}", 10 * small);
-        figures.push(Figure::time_ratio(
-            &format!("{what}, time"),
-            large_run.seconds,
-            small_run.seconds,
-            Some(13.0),
-        ));
-        let detail = format!("{:.0} MB against {:.0} MB", large_run.bytes / 1e6, small_run.bytes / 1e6);
-        figures.push(Figure {
-            what: format!("{what}, memory"),
-            value: large_run.bytes / small_run.bytes,
-            unit: "x",
-            target: Some(13.0),
-            detail,
-        });
-    }
-    Ok(figures)
-}
 
 pub fn parallel() -> Result<Vec<Figure>> {
     let (shell, _scratch) = scratch()?;
@@ -101,47 +73,73 @@ pub fn evaluator() -> Result<Vec<Figure>> {
 pub fn stdlib() -> Result<Vec<Figure>> {
     let (shell, _scratch) = scratch()?;
     let binary = workspace::binary()?;
-    let library = cmd!(shell, "ocamlc -where").read().context("this needs OCaml")?;
-    shell.copy_file(format!("{library}/list.ml"), "list.ml")?;
-    let commands: [Command; 2] =
-        [cmd!(shell, "{binary} analyze list.ml").into(), cmd!(shell, "ocamlc -c list.ml").into()];
-    let [ours, theirs] = side_by_side(commands)?;
-    Ok(vec![Figure::time_ratio(
-        "`analyze list.ml` against `ocamlc -c`",
-        ours.seconds,
-        theirs.seconds,
-        Some(10.0),
-    )])
+    copy_library(&shell, &["list.ml", "set.ml", "map.ml"])?;
+    shell.write_file("line.ml", "let twice x = 2 * x\n")?;
+    let cases = [
+        ("line.ml", false, 1.5),
+        ("list.ml", false, 3.0),
+        ("set.ml", false, 10.0),
+        ("map.ml", false, 10.0),
+        ("map.ml", true, 3.0),
+    ];
+    let figure = |(file, is_cached, target): (&str, bool, f64)| {
+        // The first of the runs fills the cache.
+        let ours = cmd!(shell, "{binary} analyze {file}").env(CACHE, if is_cached { "cache" } else { "off" });
+        let [ours, theirs] = side_by_side([ours.into(), cmd!(shell, "ocamlc -c {file}").into()])?;
+        let what = format!(
+            "`analyze {file}`{} against `ocamlc -c`",
+            if is_cached { " with a warm cache" } else { "" }
+        );
+        Ok(Figure::time_ratio(&what, ours.seconds, theirs.seconds, Some(target)))
+    };
+    cases.into_iter().map(figure).collect()
 }
 
-/// A shell in a directory that lasts as long as the second value.
-fn scratch() -> Result<(Shell, TempDir)> {
+/// Processor time against an older binary, which threads do not lessen.
+pub fn released(older: Option<&Path>) -> Result<Vec<Figure>> {
+    let (shell, _scratch) = scratch()?;
+    let binaries =
+        [workspace::binary()?, older.map_or_else(released_binary, |path| Ok(path.canonicalize()?))?];
+    copy_library(&shell, &["list.ml"])?;
+    let inputs = [
+        ("list.ml", vec!["list.ml".into()]),
+        ("the fixtures", workspace::programs(&workspace::root().join("fixtures/programs"))?),
+    ];
+    let figure = |(name, files): (&str, Vec<PathBuf>)| {
+        let files = &files;
+        let [ours, theirs] = side_by_side(
+            binaries.each_ref().map(|binary| cmd!(shell, "{binary} analyze {files...}").into()),
+        )?;
+        let what = format!("processor time on {name} against commit {RELEASED}");
+        Ok(Figure::time_ratio(&what, ours.processor, theirs.processor, Some(0.33)))
+    };
+    inputs.into_iter().map(figure).collect()
+}
+
+/// Builds the binary of the commit [`RELEASED`].
+fn released_binary() -> Result<PathBuf> {
+    let (shell, folder) = (workspace::shell()?, workspace::target().join("released"));
+    shell.create_dir(&folder)?;
+    let archive =
+        cmd!(shell, "git archive {RELEASED}").quiet().output().context("this needs the history")?.stdout;
+    shell.change_dir(&folder);
+    cmd!(shell, "tar -x").stdin(archive).quiet().run()?;
+    cmd!(shell, "cargo build --quiet --release --locked --package recurra --target-dir target")
+        .quiet()
+        .run()?;
+    Ok(folder.join(format!("target/release/recurra{}", std::env::consts::EXE_SUFFIX)))
+}
+
+fn copy_library(shell: &Shell, files: &[&str]) -> Result<()> {
+    let library = cmd!(shell, "ocamlc -where").read().context("this needs OCaml")?;
+    Ok(files.iter().try_for_each(|file| shell.copy_file(format!("{library}/{file}"), file))?)
+}
+
+/// A shell in a directory that lasts as long as the second value. Its commands have no cache.
+pub fn scratch() -> Result<(Shell, TempDir)> {
     let shell = Shell::new()?;
     let directory = shell.create_temp_dir()?;
     shell.change_dir(directory.path());
+    shell.set_var(CACHE, "off");
     Ok((shell, directory))
-}
-
-/// Loops over numbers and over lists, and functions that call the one before.
-fn many_definitions(count: usize) -> String {
-    let definition = |index: usize| match index % 4 {
-        0 => format!("let rec f{index} n = ifz n then {index} else 1 + f{index} (n - 1)\n"),
-        1 => format!(
-            "let rec f{index} xs = match xs with [] -> 0 | _ :: rest -> f{} 3 + f{index} rest\n",
-            index - 1
-        ),
-        2 => format!("let f{index} xs = f{} (0 :: xs)\n", index - 1),
-        _ => format!("let f{index} x y = if x < y then f{} x else y\n", index - 3),
-    };
-    (0..count).map(definition).collect()
-}
-
-/// A chain of `let`s, each of which uses the last twice; every tenth makes a call.
-fn long_function(count: usize) -> String {
-    let step = |index: usize| match index % 10 {
-        0 => format!("  let x{} = x{index} + x{index} + count n in\n", index + 1),
-        _ => format!("  let x{} = x{index} + x{index} in\n", index + 1),
-    };
-    let chain: String = (0..count).map(step).collect();
-    format!("let rec count n = ifz n then 0 else 1 + count (n - 1)\nlet long n x0 =\n{chain}  x{count}\n")
 }

@@ -1,8 +1,11 @@
 //! The benchmarks. Each figure is the best of a few runs, and each ratio compares runs made side by side.
 
 mod commands;
+mod scaling;
 mod solving;
 mod timing;
+
+use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
@@ -12,6 +15,9 @@ pub struct Arguments {
     /// The benchmarks to run [default: all]
     #[arg(value_enum)]
     names: Vec<Name>,
+    /// The binary of the released commit [default: built under target/released]
+    #[arg(long)]
+    released: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -26,8 +32,10 @@ enum Name {
     Parallel,
     /// The evaluator against OCaml's bytecode interpreter (needs ocamlc)
     Evaluator,
-    /// The standard library's list.ml against `ocamlc -c` (needs ocamlc)
+    /// Files of the standard library against `ocamlc -c` (needs ocamlc)
     Stdlib,
+    /// Processor time against the released commit (needs ocamlc and git)
+    Released,
 }
 
 /// One line of the table.
@@ -59,10 +67,11 @@ pub fn bench(arguments: &Arguments) -> Result<()> {
         let figures = match name {
             Name::Recurrences => solving::recurrences(),
             Name::Programs => solving::programs(),
-            Name::Scaling => commands::scaling(),
+            Name::Scaling => scaling::scaling(),
             Name::Parallel => commands::parallel(),
             Name::Evaluator => commands::evaluator(),
             Name::Stdlib => commands::stdlib(),
+            Name::Released => commands::released(arguments.released.as_deref()),
         };
         for Figure { what, value, unit, target, detail } in figures? {
             let misses = target.is_some_and(|target| value > target);

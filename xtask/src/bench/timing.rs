@@ -12,6 +12,8 @@ const REPEATS: usize = 5;
 #[derive(Clone, Copy)]
 pub struct Usage {
     pub seconds: f64,
+    /// The seconds that it kept processors busy, all threads together.
+    pub processor: f64,
     /// Its peak resident memory.
     pub bytes: f64,
 }
@@ -29,7 +31,7 @@ pub fn best<T>(mut work: impl FnMut() -> T) -> (f64, T) {
 
 /// The least that each of two commands takes, when they run in turns.
 pub fn side_by_side(mut commands: [Command; 2]) -> Result<[Usage; 2]> {
-    let mut least = [Usage { seconds: f64::MAX, bytes: f64::MAX }; 2];
+    let mut least = [Usage { seconds: f64::MAX, processor: f64::MAX, bytes: f64::MAX }; 2];
     for _ in 0..REPEATS {
         for (command, least) in commands.iter_mut().zip(&mut least) {
             let start = Instant::now();
@@ -40,6 +42,7 @@ pub fn side_by_side(mut commands: [Command; 2]) -> Result<[Usage; 2]> {
                 .wait4()?;
             ensure!(ended.status.success(), "{command:?} failed");
             least.seconds = least.seconds.min(start.elapsed().as_secs_f64());
+            least.processor = least.processor.min((ended.rusage.utime + ended.rusage.stime).as_secs_f64());
             least.bytes = least.bytes.min(ended.rusage.maxrss as f64);
         }
     }
