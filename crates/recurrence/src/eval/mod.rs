@@ -119,6 +119,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// The exact value of an expression that may call equations.
+    pub fn at(&mut self, expr: &'a Expr, values: &[(&'a str, IBig)]) -> Result<RBig, Stuck> {
+        self.work = Work { steps: self.budget, depth: MAX_DEPTH };
+        self.value(expr, &mut scope_of(values))
+    }
+
     fn function(&self, name: &str) -> Result<&'a Function, Stuck> {
         let function =
             self.functions.get(name).ok_or_else(|| Stuck::Unknown(format!("{name} is not defined")))?;

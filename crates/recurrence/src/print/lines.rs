@@ -17,6 +17,8 @@ pub struct Line {
     pub arguments: Vec<Expr>,
     /// What limits the variables of `value` that are not parameters; each takes its worst value.
     pub over: Condition,
+    /// Those of these variables that may be negative.
+    pub integers: Vec<String>,
     /// The right side.
     pub value: Expr,
     /// Where the line applies.
@@ -33,6 +35,7 @@ impl Line {
             function: function.name.clone(),
             arguments: function.parameters.iter().map(|parameter| Expr::variable(&parameter.name)).collect(),
             over: Condition::TRUE,
+            integers: Vec::new(),
             value,
             guard: Condition::TRUE,
             span,
@@ -82,11 +85,15 @@ impl Printer<'_> {
                         || matches!(part, Expr::Number(value) if !value.is_int());
             });
         }
-        let printer =
-            Printer { bare_floors: !rounds_both_ways && !self.notation.stacks_quotients(), ..*self };
+        let is_marked = rounds_both_ways || self.marks_lines || self.notation.stacks_quotients();
+        let printer = Printer { bare_floors: !is_marked, ..*self };
         let mut value = printer.linked_terms(&line.value, line.span);
-        if line.over != Condition::TRUE {
-            value = self.notation.fold(Fold::Max, &printer.condition(&line.over), &value);
+        let signed =
+            line.integers.iter().map(|name| self.notation.name(name) + &self.notation.symbol(" of any sign"));
+        let limits = (line.over != Condition::TRUE).then(|| printer.condition(&line.over));
+        let over = self.join(", ", signed.chain(limits));
+        if !over.is_empty() {
+            value = self.notation.fold(Fold::Max, &over, &value);
         }
         let guard = (line.guard != Condition::TRUE).then(|| printer.condition(&line.guard));
         (printer.call(&line.function, &line.arguments), value, guard)

@@ -50,6 +50,8 @@ pub struct Printer<'a> {
     notation: &'a dyn Notation,
     /// Whether `n/2` stands for the quotient rounded down, as it does in a recurrence.
     bare_floors: bool,
+    /// Whether a line marks every rounding too.
+    marks_lines: bool,
 }
 
 /// How tightly a written expression holds together.
@@ -66,7 +68,12 @@ enum Level {
 impl<'a> Printer<'a> {
     /// A printer that marks every rounding.
     pub fn new(notation: &'a dyn Notation) -> Printer<'a> {
-        Printer { notation, bare_floors: false }
+        Printer { notation, bare_floors: false, marks_lines: false }
+    }
+
+    /// The same printer, for a line that stands beside exact quotients: there `n/2` is never rounded.
+    pub fn marking_lines(self) -> Printer<'a> {
+        Printer { marks_lines: true, ..self }
     }
 
     /// An expression.
@@ -76,9 +83,15 @@ impl<'a> Printer<'a> {
 
     /// A condition.
     pub fn condition(&self, condition: &Condition) -> String {
-        let nested = |part: &Condition| match part {
-            Condition::Any(parts) if parts.len() > 1 => self.notation.group(&self.condition(part)),
-            _ => self.condition(part),
+        fn has_alternatives(part: &Condition) -> bool {
+            matches!(part, Condition::Any(parts) if parts.len() > 1 || parts.iter().any(has_alternatives))
+        }
+        let nested = |part: &Condition| {
+            if has_alternatives(part) {
+                self.notation.group(&self.condition(part))
+            } else {
+                self.condition(part)
+            }
         };
         match condition {
             Condition::Compare(left, comparison, right) => {
@@ -132,7 +145,9 @@ impl<'a> Printer<'a> {
                     notation.symbol(".."),
                     self.expr(to),
                 ];
-                (notation.fold(*fold, &range.concat(), &self.expr(body)), Level::Atom)
+                // Where the range is set under the sign, an exponent after it would seem to be the body's.
+                let level = if notation.raises_exponents() { Level::Power } else { Level::Atom };
+                (notation.fold(*fold, &range.concat(), &self.expr(body)), level)
             }
             Expr::If(condition, yes, no) => {
                 let test = notation.symbol("if ") + &self.condition(condition);
@@ -163,7 +178,12 @@ impl<'a> Printer<'a> {
         };
         match operation {
             Binary::Monus => {
-                self.write(&Expr::Max(vec![(left.clone() - right.clone()).tidy(), Expr::int(0)]))
+                let (difference, mut is_finite) = (left.clone() - right.clone(), true);
+                difference.walk(&mut |part| is_finite &= *part != Expr::Infinity);
+                self.write(&Expr::Max(vec![
+                    if is_finite { difference.tidy() } else { difference },
+                    Expr::int(0),
+                ]))
             }
             Binary::FloorDiv if self.bare_floors => (quotient(), Level::Quotient),
             Binary::FloorDiv => (notation.rounded(Rounding::Down, &quotient()), Level::Atom),

@@ -36,6 +36,27 @@ fn formulas_are_tidy_and_keep_their_values(#[case] text: &str, #[case] tidy: &st
 }
 
 #[rstest]
+#[case("c^n + n!", "c^n + n!")]
+#[case("c^n + n + 5", "c^n + n")]
+#[case("2^(n^2) + m + n!", "2^(n^2) + m")]
+#[case("n^n + 3^n", "n^n")]
+#[case("n^c + n^2", "n^c + n^2")]
+#[case("n! - c^n", "n!")]
+#[case("c^d + n", "n")]
+#[case("ceil(n/m)", "n/m+1")]
+#[case("root(3, n/m)", "n^0.334/m^0.333")]
+#[case("1 - min(0, 5 - n^2)", "n^2")]
+#[case("min(0, 1 - n)*min(0, 1 - m)", "m*n")]
+#[case("2^(9 - min(0, 1 - n))", "2^n")]
+#[case("1.0000000001^n", "1.001^n")]
+#[case("2.0000000001^n", "2.001^n")]
+#[case("2^floor(n/1000000000000)", "1.001^n")]
+#[case("2^(100n)", "2^(100n)")]
+fn a_growth_leaves_nothing_out(#[case] text: &str, #[case] grows: &str) {
+    assert_eq!(growth(text).to_string(), grows);
+}
+
+#[rstest]
 fn roots_round_down(#[values(2, 3, 199)] degree: usize, #[values(1, 31, 33, 400)] bits: usize) {
     let root = dashu_int::IBig::from(2).pow(bits) + dashu_int::IBig::ONE;
     let at = |n| formula(&format!("root({degree}, n)")).at(&[("n", n)]).unwrap();
@@ -54,6 +75,8 @@ fn roots_round_down(#[values(2, 3, 199)] degree: usize, #[values(1, 31, 33, 400)
 #[case("n", "m + n")]
 #[case("1", "log log n")]
 #[case("n/m", "n")]
+#[case("c^n", "c^n + n!")]
+#[case("n^9", "2^(n^2)")]
 fn growths_are_ordered(#[case] slow: &str, #[case] fast: &str) {
     assert!(growth(slow).at_most(&growth(fast)));
     assert!(!growth(fast).at_most(&growth(slow)));

@@ -2,4 +2,5 @@
 
 mod formulas;
 mod procedures;
+mod random_formulas;
 mod typed_in;
