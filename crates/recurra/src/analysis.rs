@@ -1,5 +1,7 @@
 //! The analysis of one source file.
 
+mod overflow;
+
 use recurra_certify::Certificate;
 use recurra_cost::CostModel;
 use recurra_ir::{Diagnostic, Interface, Span};
@@ -130,7 +132,15 @@ impl Analysis {
         report.file = self.source.name.clone();
         report.source = self.source.text.clone();
         report.cost = self.options.cost.to_string();
-        report.findings = self.bounds.findings();
+        let arithmetic = overflow::arithmetic(&self.compiled.program);
+        let findings = self.bounds.findings_with_results().into_iter().zip(&self.definitions);
+        for ((mut finding, speaks_of_values), definition) in findings {
+            let has_answer = finding.proof().is_some() || !finding.returns.is_empty();
+            if has_answer && arithmetic[definition.index()].matters(speaks_of_values) {
+                finding.assumptions.push(overflow::ASSUMPTION.to_owned());
+            }
+            report.findings.push(finding);
+        }
         let causes = unsupported(&self.compiled.program);
         for (finding, definition) in report.findings.iter_mut().zip(&self.definitions) {
             if let (None, Some((reason, span))) = (finding.proof(), &causes[definition.index()]) {

@@ -38,8 +38,14 @@ impl Bounds {
         &self.solution.certificate
     }
 
-    /// A finding for each entry, in order.
+    /// A finding for each entry, in order. A model does not say what was assumed of the program, so these have no
+    /// assumptions; those of [`Analysis::report`](crate::Analysis::report) do.
     pub fn findings(&self) -> Vec<Finding> {
+        self.findings_with_results().into_iter().map(|(finding, _)| finding).collect()
+    }
+
+    /// Each finding, with whether its `returns` speak of the value of a number.
+    pub(crate) fn findings_with_results(&self) -> Vec<(Finding, bool)> {
         let textbook = self.textbook();
         let entries: BTreeSet<&str> = self.entries().iter().map(|entry| entry.function.as_str()).collect();
         self.entries().iter().map(|entry| self.finding(entry, &textbook, &entries)).collect()
@@ -54,13 +60,12 @@ impl Bounds {
     }
 
     pub(crate) fn textbook(&self) -> Textbook<'_> {
-        let amortised = self.certificate().claims.iter().filter_map(|claim| match &claim.statement {
-            Statement::Bound { bound, potential: Some(spare), .. } => {
-                Some((claim.function.as_str(), (bound.clone(), spare.clone())))
+        let mut claims: BTreeMap<&str, Vec<(&Bound, &Option<Expr>)>> = BTreeMap::new();
+        for claim in &self.certificate().claims {
+            if let Statement::Bound { bound, potential, .. } = &claim.statement {
+                claims.entry(&claim.function).or_default().push((bound, potential));
             }
-            _ => None,
-        });
-        let mut amortised: BTreeMap<&str, (Bound, Expr)> = amortised.collect();
+        }
         let solved = self.solution.functions.iter().map(|(name, answer)| {
             let mut solved = Solved::default();
             if let Ok(proved) = &answer.bound {
@@ -68,7 +73,11 @@ impl Bounds {
                     (Some(proved.bound.clone()), proved.exact, proved.terminates);
             }
             solved.relations = answer.relations.clone();
-            solved.amortised = amortised.remove(name.as_str());
+            for (bound, potential) in claims.remove(name.as_str()).unwrap_or_default() {
+                let claim = (bound.clone(), potential.clone().unwrap_or(Expr::int(0)));
+                solved.amortised = potential.is_some().then(|| claim.clone()).or(solved.amortised);
+                solved.claims.push(claim);
+            }
             (name.as_str(), solved)
         });
         Textbook::new(&self.model.system, solved)
@@ -89,7 +98,7 @@ impl Bounds {
         }
     }
 
-    fn finding(&self, entry: &Entry, textbook: &Textbook<'_>, entries: &BTreeSet<&str>) -> Finding {
+    fn finding(&self, entry: &Entry, textbook: &Textbook<'_>, entries: &BTreeSet<&str>) -> (Finding, bool) {
         let function = textbook.function(&entry.function);
         let answer = answer(&self.model.system, function, &self.solution, &entry.overhead);
         let mut finding = Finding::new(&entry.interface.name, answer);
@@ -99,7 +108,7 @@ impl Bounds {
             textbook.recurrence(&entry.function, &|name| entries.contains(name));
         let returned = returns(entry, textbook, &self.solution, &self.model.system);
         let used = |variable: &&Variable| {
-            returned.iter().any(|(_, expr)| expr.mentions(&variable.name))
+            returned.iter().any(|phrase| phrase.value.mentions(&variable.name))
                 || mentions(&finding, &variable.name)
         };
         let sizes: Vec<&Variable> =
@@ -107,7 +116,8 @@ impl Bounds {
         let constants: Vec<&Variable> = self.model.system.constants.iter().filter(used).collect();
         finding.sizes = sizes.iter().map(|size| size.name.clone()).collect();
         finding.variables = sizes.into_iter().chain(constants).cloned().collect();
-        finding.returns = returned.into_iter().map(|(phrase, _)| phrase).collect();
+        let speaks_of_values = returned.iter().any(|phrase| phrase.is_of_values);
+        finding.returns = returned.into_iter().map(|phrase| phrase.text).collect();
         if let Answer::Proved(proof) = &mut finding.answer {
             // Equality with a recurrence does not make a bound exact for the program, which may cost less.
             proof.exact = false;
@@ -118,7 +128,7 @@ impl Bounds {
                 );
             }
         }
-        finding
+        (finding, speaks_of_values)
     }
 }
 

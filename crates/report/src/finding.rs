@@ -214,14 +214,19 @@ impl Proof {
     pub fn order(&self) -> String {
         let mut text =
             self.growth.to_string().replace(" + ", "+").replace('+', " + ").replace("*log", " log");
-        while let Some(start) = text.rfind("log(") {
+        let mut before = text.len();
+        while let Some(start) = text[..before].rfind("log(") {
+            before = start;
             let Some(end) = text[start..].find(')').map(|offset| start + offset) else { break };
             let operand = text[start + 4..end].to_owned();
             let power = text[end + 1..].strip_prefix('^').map_or(0, |rest| {
                 1 + rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len())
             });
-            let spoken = format!("log{} {operand}", &text[end + 1..=end + power]);
-            text.replace_range(start..=end + power, &spoken);
+            // `log n/m` would read as the logarithm of the quotient.
+            if !text[end + 1 + power..].starts_with(['*', '/']) {
+                let spoken = format!("log{} {operand}", &text[end + 1..=end + power]);
+                text.replace_range(start..=end + power, &spoken);
+            }
         }
         format!("O({text})")
     }

@@ -37,6 +37,9 @@ fn environment(finding: &Finding) -> String {
     rows.extend(explained.map(|variable| {
         row(&Latex.name(&variable.name), &format!("= \\text{{{}}}", escaped(&variable.meaning)), None)
     }));
+    rows.extend(
+        finding.assumptions.iter().map(|sentence| row("", &format!("\\text{{{}}}", escaped(sentence)), None)),
+    );
     format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", rows.join(" \\\\\n"))
 }
 

@@ -92,6 +92,7 @@ pub fn finding_text(finding: &Finding, report: Option<&Report>, style: Style) ->
     );
     section("returns", plain(&finding.returns));
     section("recurrence", finding.recurrence.iter().map(|line| printable(&line.to_string())).collect());
+    section("assumes", plain(&finding.assumptions));
     section("note", plain(&finding.notes));
     section("measured", table(&finding.measurements, style));
     section("measured", finding.unmeasured.iter().map(|cause| format!("nothing: {cause}")).collect());

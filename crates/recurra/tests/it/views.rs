@@ -22,6 +22,7 @@ use crate::{COUNT, Sandbox, analysis, fixture, recurrence};
 #[case("programs/trees/search.pcf", "member", "T(0) = 0; T(h) = 2 + T(h - 1)")]
 #[case("programs/trees/tree_sort.pcf", "build", "T(0) = 0; T(n) = 1 + 2n + T(n - 1)")]
 #[case("programs/numbers/gcd.pcf", "gcd", "T(a, 0) = 0; T(a, b) = 2 + T(b, a mod b)")]
+#[case("programs/amortised/counter.pcf", "count_to", "T(0) = 0; T(n) = 3 + T(n - 1)")]
 fn recurrences_read_like_a_textbook(#[case] path: &str, #[case] function: &str, #[case] lines: &str) {
     assert_eq!(recurrence(&analysis(fixture(path), function, "steps").report().findings[0]), lines);
 }
@@ -34,6 +35,60 @@ fn recurrences_read_like_a_textbook(#[case] path: &str, #[case] function: &str, 
 #[case("programs/trees/mirror.pcf", "mirror", "a value with n nodes")]
 fn the_size_of_a_result_is_said_in_words(#[case] path: &str, #[case] function: &str, #[case] phrase: &str) {
     assert_eq!(analysis(fixture(path), function, "steps").report().findings[0].returns[0], phrase);
+}
+
+#[test]
+fn a_helper_costs_what_the_proof_says_of_that_call() {
+    let source = fixture("../crates/theorems/tests/printed/misleading/take_and_drop.ml");
+    let analysis = analysis(source, "sort", "steps");
+    let mut report = analysis.report();
+    analysis.illustrate(&mut report).unwrap();
+    let lines = recurrence(&report.findings[0]);
+    assert!(lines.contains("T(n) = 8 + 3n + 4*floor(n/2) + T(ceil(n/2)) + T(floor(n/2))"), "{lines}");
+    assert_eq!(report.findings[0].induction.as_ref().unwrap().cases.len(), 2);
+}
+
+#[test]
+fn an_induction_has_the_claim_that_its_step_needs() {
+    let analysis = analysis(fixture("programs/numbers/gcd.pcf"), "gcd", "steps");
+    let mut report = analysis.report();
+    analysis.illustrate(&mut report).unwrap();
+    let induction = report.findings[0].induction.as_ref().unwrap();
+    assert!(induction.claims.iter().any(|claim| claim.value.mentions("a")), "{induction:?}");
+    assert!(induction.cases.iter().any(|case| case.line.value.has_call()), "{induction:?}");
+}
+
+#[rstest]
+#[case::a_counter("let rec f n = if n <= 0 then 0 else f (n - 1)", true)]
+#[case::a_folded_test(
+    "let rec g l = match l with [] -> 0 | _ :: t -> g t\nlet f l = if max_int + 1 > 0 then 0 else g l",
+    true
+)]
+#[case::in_a_callee("let next n = n + 1\nlet f n = List.init (next n) (fun _ -> ())", true)]
+#[case::in_the_prelude("let f n = List.init n (fun _ -> ())", true)]
+#[case::in_a_constant("let k = 1 lsl 62\nlet f l = if k > 0 then l else List.rev l", true)]
+#[case::in_a_pattern("let f n l = match n * 2 with 0 -> l | _ -> List.rev l", true)]
+#[case::in_a_returned_number("let rec f l = match l with [] -> 0 | _ :: t -> 2 + f t", true)]
+#[case::in_a_returned_length("let f n = String.make (n + 1) 'x'", true)]
+#[case::no_arithmetic("let f l = List.rev l", false)]
+#[case::only_comparisons("let f (l : int list) = List.filter (fun x -> x > -1) l", false)]
+#[case::only_halving("let rec f n = if n <= 0 then () else f (n / 2)", false)]
+#[case::only_in_elements("let f l = List.map (fun x -> x * x + 1) l", false)]
+#[case::in_another_function("let g n = if n + 1 > n then 1 else 0\nlet f l = l @ l", false)]
+#[case::no_answer("let rec f n = if n = 1 then () else f (3 * n + 1)", false)]
+fn overflow_is_assumed_away_where_an_answer_rests_on_it(#[case] text: &str, #[case] is_assumed: bool) {
+    let report = analysis(Source::new("a.ml", text), "f", "steps").report();
+    let views = [finding_text(&report.findings[0], None, Style::Plain), latex(&report.findings)];
+    assert_eq!(report.findings[0].assumptions.len(), usize::from(is_assumed), "{}", views[0]);
+    for view in views.into_iter().chain([html(&[report])]) {
+        assert_eq!(view.contains("operation overflows"), is_assumed, "{view}");
+    }
+}
+
+#[test]
+fn naturals_do_not_overflow() {
+    let report = analysis(Source::new("a.pcf", COUNT), "count", "steps").report();
+    assert!(report.findings[0].proof().is_some() && report.findings[0].assumptions.is_empty());
 }
 
 #[test]

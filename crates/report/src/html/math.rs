@@ -48,7 +48,7 @@ impl<'a> Math<'a> {
 
     /// `value = expanded <= limit = B(arguments)`.
     pub fn case(&self, case: &Case) -> Markup {
-        let printer = Printer::new(self);
+        let printer = Printer::new(self).marking_lines();
         let (head, mut formula, guard) = printer.line(&case.line);
         if let Some(expanded) = &case.expanded {
             let mut line = case.line.clone();

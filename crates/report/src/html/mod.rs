@@ -110,7 +110,7 @@ fn answer(math: &Math<'_>, finding: &Finding, report: &Report) -> Markup {
                     li { (math.variable(&variable.name)) " = " (variable.meaning) }
                 }
                 @for phrase in &finding.returns { li { "Returns " (phrase) } }
-                @for note in &finding.notes { li { (note) } }
+                @for note in finding.notes.iter().chain(&finding.assumptions) { li { (note) } }
             }
         }
     }

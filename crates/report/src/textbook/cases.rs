@@ -23,7 +23,17 @@ type Range = (Option<IBig>, Option<IBig>);
 const MAX_COMPARED: usize = 24;
 
 /// The lines of a procedure. Where several apply, the largest counts.
-pub fn reading(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Expr) -> Reading {
+///
+/// The locals of a `literal` path may have no values that meet their limits.
+pub fn reading(
+    function: &Function,
+    paths: Vec<Path>,
+    literal: bool,
+    tidy: &dyn Fn(&Expr) -> Expr,
+) -> Reading {
+    let dominated = |path: &Path, other: &Path| {
+        (has_same_locals(path, other) || (path.over.is_empty() && !literal)) && costs_at_most(path, other)
+    };
     let limited = paths.iter().all(|path| path.limited);
     let mut cases: Vec<(Guard, Vec<Path>)> = Vec::new();
     for mut path in paths {
@@ -36,9 +46,9 @@ pub fn reading(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Ex
             .collect();
         match cases.iter_mut().find(|(known, others)| {
             *known == guard
-                && (others[0].over == path.over
-                    || dominated(&path, &others[0])
-                    || dominated(&others[0], &path))
+                && (has_same_locals(&others[0], &path)
+                    || others.iter().any(|other| dominated(&path, other))
+                    || others.iter().all(|other| dominated(other, &path)))
         }) {
             Some((_, others)) if others.iter().any(|other| dominated(&path, other)) => {}
             Some((_, others)) => {
@@ -48,24 +58,33 @@ pub fn reading(function: &Function, paths: Vec<Path>, tidy: &dyn Fn(&Expr) -> Ex
             None => cases.push((guard, vec![path])),
         }
     }
-    let overlaps = cases.len() > MAX_COMPARED || separate(function, &mut cases);
+    let overlaps = cases.len() > MAX_COMPARED || separate(function, &mut cases, &dominated);
     cases.sort_by_key(|(guard, paths)| {
         (guard.ranges.iter().all(|(_, high)| high.is_none()), paths.iter().any(|path| path.value.has_call()))
     });
-    let line = |(position, (guard, paths)): (usize, &(Guard, Vec<Path>))| {
+    let mut reading = Reading { overlaps, limited, ..Reading::default() };
+    for (position, (guard, paths)) in cases.iter().enumerate() {
         let earlier: Vec<&Guard> = cases[..position].iter().map(|(guard, _)| guard).collect();
         let value = tidy(&greatest(paths.iter().map(|path| path.value.clone()).collect()));
-        let mut line = Line::new(function, &guard.condition(function, &earlier), value, paths[0].span);
-        line.over = Condition::All(paths[0].over.clone());
-        line
-    };
-    let guards = cases.iter().map(|(guard, _)| guard.condition(function, &[])).collect();
-    Reading { lines: cases.iter().enumerate().map(line).collect(), guards, overlaps, limited }
+        let line = |earlier: &[&Guard]| {
+            let mut line =
+                Line::new(function, &guard.condition(function, earlier), value.clone(), paths[0].span);
+            (line.over, line.integers) = (Condition::All(paths[0].over.clone()), paths[0].integers.clone());
+            line
+        };
+        reading.lines.push(line(&earlier));
+        reading.explicit.push(line(&[]));
+    }
+    reading
 }
 
 /// Takes from each case the arguments at which another plainly costs as much. Says whether two cases that
 /// differ may still apply at once.
-fn separate(function: &Function, cases: &mut Vec<(Guard, Vec<Path>)>) -> bool {
+fn separate(
+    function: &Function,
+    cases: &mut Vec<(Guard, Vec<Path>)>,
+    dominated: &dyn Fn(&Path, &Path) -> bool,
+) -> bool {
     // Narrowing one case may put it inside another, so each is looked at twice.
     for position in (0..cases.len()).rev().chain((0..cases.len()).rev()) {
         if position >= cases.len() {
@@ -84,8 +103,7 @@ fn separate(function: &Function, cases: &mut Vec<(Guard, Vec<Path>)>) -> bool {
     }
     let condition = |case: &(Guard, Vec<Path>)| case.0.condition(function, &[]);
     let clash = |first: &(Guard, Vec<Path>), second: &(Guard, Vec<Path>)| {
-        let alike =
-            matches!((&first.1[..], &second.1[..]), ([a], [b]) if a.value == b.value && a.over == b.over);
+        let alike = matches!((&first.1[..], &second.1[..]), ([a], [b]) if a.value == b.value && has_same_locals(a, b));
         let apart =
             first.0.ranges.iter().zip(&second.0.ranges).any(|(a, b)| is_below(a, b) || is_below(b, a));
         !alike
@@ -103,18 +121,20 @@ fn is_inside(range: &Range, other: &Range) -> bool {
     other.0 <= range.0 && (other.1.is_none() || (range.1.is_some() && other.1 >= range.1))
 }
 
-/// Whether the second path plainly costs at least as much as the first.
-fn dominated(path: &Path, other: &Path) -> bool {
-    let comparable = path.over.is_empty() || path.over == other.over;
+fn has_same_locals(path: &Path, other: &Path) -> bool {
+    path.over == other.over && path.integers == other.integers
+}
+
+/// Whether the second path plainly costs at least as much as the first, at the same locals.
+fn costs_at_most(path: &Path, other: &Path) -> bool {
     let grows = |term: &Expr| {
         matches!(term, Expr::Number(_) | Expr::Call(..))
             || matches!(term, Expr::Variable(name) if name.contains('('))
     };
-    comparable
-        && (other.value.clone() - path.value.clone())
-            .terms()
-            .iter()
-            .all(|(coefficient, term)| coefficient.is_positive() && grows(term))
+    (other.value.clone() - path.value.clone())
+        .terms()
+        .iter()
+        .all(|(coefficient, term)| coefficient.is_positive() && grows(term))
 }
 
 /// The maximum, with the terms that all the values share taken out of it.

@@ -1,4 +1,4 @@
-//! What follows from some conditions. It only decides how a line is written; no bound rests on it.
+//! What follows from some conditions. It decides what is printed; no bound rests on it.
 
 use dashu_base::Signed;
 use dashu_int::IBig;
@@ -6,6 +6,7 @@ use recurra_ir::Comparison::{self, Eq, Ge, Gt, Le, Lt, Ne};
 use recurra_recurrence::{Binary, Condition, Expr, Sort, Variable};
 
 use super::elimination::{Row, refuted};
+use super::linear::is_whole;
 
 /// Conditions on whole numbers. A variable is a natural unless it is declared an integer.
 pub struct Facts<'a> {
@@ -132,9 +133,12 @@ impl<'a> Facts<'a> {
 }
 
 impl Case {
-    /// Adds that an expression is at least 0, or above it, unless its numbers are too large.
+    /// Adds that an expression is at least 0, or above it, unless its numbers are too large or its terms not whole.
     fn add(&mut self, slack: &Expr, strict: bool) {
         let terms = slack.terms();
+        if !terms.iter().all(|(_, term)| is_whole(term)) {
+            return;
+        }
         let scale: IBig =
             terms.iter().map(|(coefficient, _)| IBig::from(coefficient.denominator().clone())).product();
         let mut row: Row = vec![-i64::from(strict)];

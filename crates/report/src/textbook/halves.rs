@@ -2,6 +2,8 @@
 
 use recurra_recurrence::{Binary, Expr};
 
+use super::linear::is_whole;
+
 /// The tidy expression, with the shortest spelling of its halves.
 pub fn joined(expr: &Expr) -> Expr {
     if expr.children().is_empty() {
@@ -28,7 +30,8 @@ pub fn joined(expr: &Expr) -> Expr {
 /// `(e + k - 1)/k` is `ceil(e/k)`.
 fn rounded_up(expr: Expr) -> Expr {
     if let Expr::Binary(Binary::FloorDiv, above, below) = &expr
-        && matches!(**below, Expr::Number(_))
+        && matches!(&**below, Expr::Number(divisor) if divisor.is_int() && *divisor > 0.into())
+        && is_whole(above)
     {
         let lowered = (*above.clone() - *below.clone() + Expr::int(1)).tidy();
         if size(&lowered) < size(above) {
@@ -41,7 +44,9 @@ fn rounded_up(expr: Expr) -> Expr {
 /// Writes each half of one kind in a sum of products as the whole less the other half.
 fn flipped(expr: &Expr, from: Binary, to: Binary) -> Expr {
     match expr {
-        Expr::Binary(operation, whole, two) if *operation == from && **two == Expr::int(2) => {
+        Expr::Binary(operation, whole, two)
+            if *operation == from && **two == Expr::int(2) && is_whole(whole) =>
+        {
             *whole.clone() - Expr::binary(to, *whole.clone(), Expr::int(2))
         }
         Expr::Sum(_) | Expr::Product(_) => expr.map(&mut |child| flipped(child, from, to)),

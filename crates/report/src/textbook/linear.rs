@@ -48,6 +48,15 @@ pub fn leaves(condition: &Condition) -> Vec<&Condition> {
     }
 }
 
+/// Whether an expression is a whole number wherever its variables are. `1.6^n` and `max(n/2, 1)` are not.
+pub fn is_whole(expr: &Expr) -> bool {
+    match expr {
+        Expr::Number(value) => value.is_int(),
+        Expr::Binary(Binary::FloorDiv | Binary::CeilDiv, ..) | Expr::Log(..) | Expr::Root(..) => true,
+        _ => expr.children().into_iter().all(is_whole),
+    }
+}
+
 pub fn not_negative(expr: Expr) -> Condition {
     Condition::Compare(expr, Comparison::Ge, Expr::int(0))
 }

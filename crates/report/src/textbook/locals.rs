@@ -29,6 +29,7 @@ impl<'a> Choice<'a> {
     /// The path, with as few locals as reads well; `None` if a fact is false.
     pub fn settled(mut self) -> Option<Path> {
         if self.locals.len().max(self.facts.len()) > MAX_FACTS {
+            self.facts.clear();
             let mut path = self.unlimited();
             path.value = self.view.finish(&self.value, &self.known(|_| false));
             return Some(path);
@@ -39,7 +40,7 @@ impl<'a> Choice<'a> {
         let has_cases = |fact: &Condition| matches!(fact, Condition::Any(parts) if !parts.is_empty());
         while self.pin(&has_cases) {}
         self.facts.retain(|(fact, tested)| *tested || !has_cases(fact));
-        while self.forget() || self.raise() {}
+        while self.forget(self.view.manner.literal) || self.raise() {}
         self.finish();
         if self.locals.is_empty() {
             return self.path();
@@ -48,7 +49,7 @@ impl<'a> Choice<'a> {
         let mut solved = self.clone();
         while solved.eliminate(usize::MAX) {}
         solved.finish();
-        while solved.forget() || solved.pin(&|_| true) || solved.raise() {}
+        while solved.forget(self.view.manner.literal) || solved.pin(&|_| true) || solved.raise() {}
         solved.finish();
         if solved.locals.is_empty() { solved.path() } else { self.path() }
     }
@@ -58,7 +59,7 @@ impl<'a> Choice<'a> {
     }
 
     /// The facts at some positions.
-    fn known(&self, wanted: impl Fn(usize) -> bool) -> Facts<'a> {
+    pub fn known(&self, wanted: impl Fn(usize) -> bool) -> Facts<'a> {
         let facts = self.facts.iter().enumerate().filter(|(position, _)| wanted(*position));
         let variables = self.view.head.parameters.iter().chain(self.locals.iter().copied());
         Facts::new(variables, facts.map(|(_, (fact, _))| fact.clone()).collect())
@@ -67,12 +68,15 @@ impl<'a> Choice<'a> {
     /// Drops the cases of a callee's relation that this call cannot take.
     fn decide_alternatives(&mut self) {
         for position in 0..self.facts.len() {
-            let (Condition::Any(parts), false) = &self.facts[position] else { continue };
+            let (Condition::Any(parts), tested) = self.facts[position].clone() else { continue };
+            if tested && !self.view.manner.literal {
+                continue;
+            }
             let others = self.known(|other| other != position);
             let left =
                 Condition::Any(parts.iter().filter(|part| !others.exclude(part)).cloned().collect()).tidy();
             self.facts[position].0 = Condition::TRUE;
-            self.facts.extend(left.conjuncts().into_iter().map(|fact| (fact.clone(), false)));
+            self.facts.extend(left.conjuncts().into_iter().map(|fact| (fact.clone(), tested)));
         }
     }
 
@@ -115,10 +119,18 @@ impl<'a> Choice<'a> {
     }
 
     /// Takes out the last local that the cost does not mention, keeping what its limits say of each other.
-    fn forget(&mut self) -> bool {
-        let Some(position) = self.locals.iter().rposition(|local| !self.value.mentions(&local.name)) else {
-            return false;
+    ///
+    /// If it must be `exact`, that is a local whose facts are few and linear.
+    fn forget(&mut self, exact: bool) -> bool {
+        let is_lossless = |local: &Variable| {
+            let facts = || self.facts.iter().map(|(fact, _)| fact).filter(|fact| fact.mentions(&local.name));
+            let is_unit =
+                |slack: &Expr| isolate(slack, &local.name).is_some_and(|(factor, _)| factor.abs().is_one());
+            facts().all(|fact| slacks(fact).first().is_some_and(is_unit))
+                && facts().count().pow(2) <= MAX_PAIRS
         };
+        let unused = |local: &&Variable| !self.value.mentions(&local.name) && (!exact || is_lossless(local));
+        let Some(position) = self.locals.iter().rposition(unused) else { return false };
         let local = self.locals.remove(position);
         let mut limits: Vec<(RBig, Expr, bool)> = Vec::new();
         for (fact, tested) in self.facts.extract_if(.., |(fact, _)| fact.mentions(&local.name)) {
@@ -131,7 +143,7 @@ impl<'a> Choice<'a> {
         for ((low, below, tested), (up, above, also)) in pairs.take(MAX_PAIRS) {
             let sum = Expr::Number(-up) * below.clone() + Expr::Number(low.clone()) * above.clone();
             let plain = sum.terms().iter().all(|(_, term)| term.children().is_empty());
-            let fact = (not_negative(sum).tidy(), *tested && *also && plain);
+            let fact = (not_negative(sum).tidy(), *tested && *also && (plain || exact));
             if self.facts.len() < MAX_FACTS && !self.facts.contains(&fact) {
                 self.facts.push(fact);
             }
@@ -167,6 +179,9 @@ impl<'a> Choice<'a> {
                 },
             );
         let Some((local, value)) = found else { return false };
+        if isolate(&self.value, &local.name).is_none() && self.view.must_be_literal() {
+            return false;
+        }
         let tested =
             self.facts.iter().any(|(fact, tested)| *tested && upper_limit(fact, &local.name).is_some());
         self.replace(local, &value, tested);
@@ -193,6 +208,7 @@ impl<'a> Choice<'a> {
         for (fact, _) in self.facts.iter_mut().filter(|(fact, _)| fact.mentions(&local.name)) {
             *fact = fact.map(&mut |operand| operand.substitute(&lookup)).tidy();
         }
+        let tested = tested || self.view.manner.literal;
         self.facts
             .extend((local.sort == Sort::Natural).then(|| (not_negative(value.clone()).tidy(), tested)));
         self.locals.retain(|other| other.name != local.name);
@@ -200,7 +216,13 @@ impl<'a> Choice<'a> {
 
     /// The path that applies everywhere and limits no local.
     fn unlimited(&self) -> Path {
+        let known = self.known(|_| true);
+        let is_used =
+            |name: &str| self.value.mentions(name) || self.facts.iter().any(|(fact, _)| fact.mentions(name));
+        let signed = self.locals.iter().filter(|local| local.sort == Sort::Integer && is_used(&local.name));
+        let signed = signed.filter(|local| !known.imply(&not_negative(Expr::variable(&local.name))));
         Path {
+            integers: signed.map(|local| local.name.clone()).collect(),
             guard: Vec::new(),
             over: Vec::new(),
             value: self.value.clone(),
@@ -232,7 +254,7 @@ impl<'a> Choice<'a> {
     fn guard(&self) -> Vec<Condition> {
         let mut closed = Choice { value: Expr::int(0), ..self.clone() };
         closed.facts.retain(|(_, tested)| *tested);
-        while closed.forget() {}
+        while closed.forget(false) {}
         let facts =
             closed.facts.iter().filter(|(_, tested)| *tested).map(|(fact, _)| balanced(fact, &|_| false));
         essential(facts.collect(), &[], &self.view.head.parameters.iter().collect::<Vec<_>>())
@@ -244,7 +266,7 @@ impl<'a> Choice<'a> {
 }
 
 /// The facts that do not follow from the rest and from what is `given`. Of two alike, the longer goes.
-fn essential(mut facts: Vec<Condition>, given: &[Condition], variables: &[&Variable]) -> Vec<Condition> {
+pub fn essential(mut facts: Vec<Condition>, given: &[Condition], variables: &[&Variable]) -> Vec<Condition> {
     let mut order: Vec<usize> = (0..facts.len()).collect();
     order.sort_by_cached_key(|position| facts[*position].to_string().len());
     for position in order.into_iter().rev() {

@@ -1,22 +1,28 @@
 //! Turns the functions of a system into the lines that a textbook would print.
 //!
-//! The lines are for reading. The certificate speaks of the system itself.
+//! The certificate speaks of the system itself. The lines are for reading, and are checked to lie between the system
+//! and its bounds.
 
 mod cases;
 mod clause;
+mod coverage;
 mod elimination;
 mod facts;
 mod halves;
 mod induction;
+mod instance;
 mod linear;
 mod locals;
+mod manner;
 mod names;
 mod results;
+mod step;
 mod view;
 
-use recurra_recurrence::{Bound, Condition, Definition, Expr, Function, Line, Step, System, Variable};
+use recurra_recurrence::{Bound, Condition, Definition, Exit, Expr, Function, Line, Step, System, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use manner::Manner;
 use names::{callees, original, renamed, short_name};
 pub use results::Returned;
 use view::{Detail, Reading, View};
@@ -35,6 +41,8 @@ pub struct Solved {
     pub relations: Vec<Condition>,
     /// A bound, and the amount over parameters and results that a run which returns leaves of it.
     pub amortised: Option<(Bound, Expr)>,
+    /// Every bound that is proved, those made for one caller included, each with the amount that it leaves.
+    pub claims: Vec<(Bound, Expr)>,
 }
 
 /// A system with what is known of it.
@@ -47,6 +55,12 @@ pub struct Textbook<'a> {
     /// For each function, the parameters that its brief lines do without.
     hidden: Vec<Vec<&'a Variable>>,
     brief: Vec<Reading>,
+    /// For each function, how its brief lines read it; `None` if its bound solves no reading.
+    manner: Vec<Option<Manner>>,
+    /// For each function, the claims that its brief lines keep to.
+    upheld: Vec<Vec<Bound>>,
+    /// For each function, whether a call of it may raise or never end.
+    stops: Vec<bool>,
     /// The copies of a function that read as it does.
     aliases: FxHashMap<&'a str, &'a str>,
 }
@@ -55,7 +69,8 @@ pub struct Textbook<'a> {
 const MAX_FUNCTIONS: usize = 8;
 
 const OVERLAP: &str = "Where several lines of the recurrence apply, the largest counts.";
-const AMORTISED: &str = "The bound is amortised: the recurrence charges each call of a helper its worst case, which not all can have.";
+const AMORTISED: &str = "The bound is amortised: besides its cost, each call is charged what its result saves up for later calls.";
+const WITHHELD: &str = "No recurrence is shown: the bound rests on more than plain lines can say. The certificate has the procedures.";
 
 impl<'a> Textbook<'a> {
     /// Prepares a valid system, given what is solved by function name.
@@ -68,15 +83,20 @@ impl<'a> Textbook<'a> {
             solved: solved.into_iter().collect(),
             hidden: vec![Vec::new(); count],
             brief: vec![Reading::default(); count],
+            manner: vec![None; count],
+            upheld: vec![Vec::new(); count],
+            stops: vec![true; count],
             aliases: FxHashMap::default(),
         };
+        let mut runs = coverage::evaluator(system);
         let groups = system.components();
         for (number, group) in groups.iter().enumerate() {
             let first = &system.functions[group[0]];
             if group.len() > 1 || first.callees().contains(&first.name.as_str()) {
                 group.iter().for_each(|member| textbook.recursion[*member] = Some(number));
             }
-            textbook.abridge(group);
+            textbook.find_stops(group);
+            textbook.choose_manner(group, &mut runs);
         }
         groups.into_iter().flatten().for_each(|position| textbook.merge_copy(position));
         textbook
@@ -98,37 +118,57 @@ impl<'a> Textbook<'a> {
             let mut reading = self.brief[self.index[function.name.as_str()]].clone();
             let alias =
                 |name: &str| self.aliases.get(name).filter(|_| name != entry).map(|name| (*name).to_owned());
-            reading.lines = reading.lines.into_iter().map(|line| renamed(line, &alias)).collect();
-            if function.name == entry {
-                let sizes = self.solved_sizes(function, &reading.lines);
-                reading.lines.extend(sizes);
+            let sizes =
+                if function.name == entry { self.solved_sizes(function, &reading.lines) } else { Vec::new() };
+            for lines in [&mut reading.lines, &mut reading.explicit] {
+                *lines = lines.drain(..).map(|line| renamed(line, &alias)).chain(sizes.clone()).collect();
             }
             reading
         };
+        let Some(manner) = self.manner(entry) else { return (Vec::new(), vec![WITHHELD.to_owned()]) };
         let reading = self.gathered(entry, &brief, shown_elsewhere);
-        let is_amortised = |name: &str| self.solved(name).is_some_and(|solved| solved.amortised.is_some());
-        let helpers = self.function(entry).into_iter().flat_map(Function::callees);
-        let amortised =
-            is_amortised(entry) && { helpers }.any(|name| !self.together(entry, name) && is_amortised(name));
-        let notes = [reading.overlaps.then_some(OVERLAP), amortised.then_some(AMORTISED)];
+        let notes = [reading.overlaps.then_some(OVERLAP), manner.amortised.then_some(AMORTISED)];
         (reading.lines, notes.into_iter().flatten().map(str::to_owned).collect())
     }
 
     /// Like the lines of [`Textbook::recurrence`], with every size and every call kept.
     pub fn extracted(&self, entry: &str, shown_elsewhere: &dyn Fn(&str) -> bool) -> Vec<Line> {
-        self.gathered(entry, &|function| View::new(self, function, Detail::Whole).read(), shown_elsewhere)
-            .lines
+        let whole = |function: &'a Function| {
+            let read = |manner: Manner| View::new(self, function, Detail::Whole, manner).read();
+            let (plain, checked) = (read(Manner::PLAIN), &self.brief[self.index[function.name.as_str()]]);
+            if plain.doubtful && plain.lines != checked.lines { read(Manner::LITERAL) } else { plain }
+        };
+        self.gathered(entry, &whole, shown_elsewhere).lines
+    }
+
+    /// Notes whether the calls of a group, whose callees are done, are all known to return.
+    fn find_stops(&mut self, group: &[usize]) {
+        let returns = |member: &usize| {
+            let function = &self.system.functions[*member];
+            let Definition::Procedure(procedure) = &function.definition else { return false };
+            let name = function.name.as_str();
+            let is_total = self.bound(name).is_some_and(|bound| instance::domain(bound) == Condition::TRUE);
+            let ends =
+                !self.together(name, name) || (is_total && self.solved(name).is_some_and(|it| it.terminates));
+            ends && procedure.clauses.iter().all(|clause| matches!(clause.exit, Exit::Return(_)))
+                && function
+                    .callees()
+                    .iter()
+                    .all(|callee| self.together(name, callee) || !self.may_stop(callee))
+        };
+        let stops = !group.iter().all(returns);
+        group.iter().for_each(|member| self.stops[*member] = stops);
     }
 
     /// Reads a group of functions with as few of their parameters as their lines can do with.
-    fn abridge(&mut self, group: &[usize]) {
+    fn abridge(&mut self, group: &[usize], manner: Manner) {
         let functions = &self.system.functions;
         for member in group {
             let function = &functions[*member];
             self.hidden[*member] = function
                 .parameters
                 .iter()
-                .filter(|parameter| !self.matters(function, &parameter.name))
+                .filter(|parameter| !manner.every_size && !self.matters(function, &parameter.name))
                 .collect();
         }
         let hidden = |textbook: &Textbook<'_>| {
@@ -137,7 +177,7 @@ impl<'a> Textbook<'a> {
         loop {
             let before = hidden(self);
             for member in group {
-                let reading = View::new(self, &functions[*member], Detail::Brief).read();
+                let reading = View::new(self, &functions[*member], Detail::Brief, manner).read();
                 let needs = |name: &str| reading.lines.iter().any(|line| line.value.mentions(name));
                 let hidden = &mut self.hidden[*member];
                 let complete = reading.limited || hidden.iter().any(|parameter| needs(&parameter.name));
@@ -154,9 +194,8 @@ impl<'a> Textbook<'a> {
     fn matters(&self, function: &Function, name: &str) -> bool {
         let Definition::Procedure(procedure) = &function.definition else { return true };
         let solved = self.solved(&function.name);
-        let mut pieces = self.bound(&function.name).into_iter().flat_map(|bound| &bound.pieces);
         let mut steps = procedure.clauses.iter().flat_map(|clause| &clause.steps);
-        pieces.any(|piece| piece.value.mentions(name) || piece.guard.mentions(name))
+        self.bound(&function.name).is_some_and(|bound| instance::mentions(bound, name))
             || (solved.is_none_or(|solved| !solved.terminates)
                 && steps.any(|step| matches!(step, Step::Assume(test) if test.mentions(name))))
     }
@@ -196,7 +235,12 @@ impl<'a> Textbook<'a> {
                 }
             }
             all.lines.extend(reading.lines);
+            all.explicit.extend(reading.explicit);
             all.overlaps |= reading.overlaps;
+        }
+        // Where the largest line counts, and not the first, a guard cannot lean on the lines before it.
+        if all.overlaps {
+            all.lines = std::mem::take(&mut all.explicit);
         }
         let short = |name: &str| short_name(entry, name).filter(|short| !seen.contains(short));
         all.lines = all.lines.into_iter().map(|line| renamed(line, &short)).collect();
@@ -206,13 +250,13 @@ impl<'a> Textbook<'a> {
     /// `S(n) = n`, where the size of the function's own result has been put back into its lines.
     fn solved_sizes(&self, function: &'a Function, lines: &[Line]) -> Vec<Line> {
         let solved_line =
-            |head: &Function, value: &Expr| Line::new(head, &Condition::TRUE, self.tidy(value), None);
-        let mut view = View::new(self, function, Detail::Brief);
+            |head: &Function, guard: &Condition, value: &Expr| Line::new(head, guard, self.tidy(value), None);
+        let mut view = View::new(self, function, Detail::Brief, Manner::PLAIN);
         if results::feeds_back(&view, function) {
             view.head.name = "S".to_owned();
             return match self.returns(&function.name).as_slice() {
                 [only] if view.hidden.iter().all(|parameter| !only.value.mentions(&parameter.name)) => {
-                    vec![solved_line(&view.head, &only.value)]
+                    vec![solved_line(&view.head, &Condition::TRUE, &only.value)]
                 }
                 _ => Vec::new(),
             };
@@ -225,7 +269,7 @@ impl<'a> Textbook<'a> {
         gone.sort_unstable();
         gone.dedup();
         let line = |name: &str| match self.bound(name)?.pieces.as_slice() {
-            [only] => Some(solved_line(self.function(name)?, &only.value)),
+            [only] => Some(solved_line(self.function(name)?, &only.guard, &only.value)),
             _ => None,
         };
         gone.into_iter().filter_map(line).collect()
@@ -233,6 +277,14 @@ impl<'a> Textbook<'a> {
 
     fn shows(&self, function: &Function, parameter: &Variable) -> bool {
         !self.hidden[self.index[function.name.as_str()]].contains(&parameter)
+    }
+
+    fn manner(&self, name: &str) -> Option<Manner> {
+        self.manner[*self.index.get(name)?]
+    }
+
+    fn may_stop(&self, name: &str) -> bool {
+        self.index.get(name).is_none_or(|position| self.stops[*position])
     }
 
     fn solved(&self, name: &str) -> Option<&Solved> {

@@ -17,6 +17,8 @@ const MAX_LIMITS: usize = 6;
 pub struct Returned {
     /// What each size stands for, such as `length of the result`.
     pub meanings: Vec<String>,
+    /// The position of each among the procedure's results.
+    pub positions: Vec<usize>,
     /// Whether the limit is always met.
     pub exact: bool,
     /// The limit, over the parameters.
@@ -43,6 +45,9 @@ impl Textbook<'_> {
             let (exact, value) = tightest(&facts, function, &sum, limits.collect())?;
             Some(Returned {
                 meanings: sizes.iter().map(|size| size.meaning.clone()).collect(),
+                positions: (0..results.len())
+                    .filter(|position| sizes.contains(&&results[*position]))
+                    .collect(),
                 exact,
                 value: self.tidy(&value),
             })

@@ -1,9 +1,14 @@
 //! The lines of one function: which of its sizes they show, and which solved helpers they have put back.
 
+use std::cell::Cell;
+
 use dashu_base::Signed;
-use recurra_recurrence::{Binary, Bound, Condition, Definition, Expr, Function, Line, Piece, Variable};
+use recurra_recurrence::{Binary, Condition, Definition, Expr, Function, Line, Sort, Variable};
 
 use super::facts::Facts;
+use super::instance::{domain, instance, is_finite, substituted};
+use super::locals::essential;
+use super::manner::Manner;
 use super::{Textbook, cases, clause};
 
 /// How much of a function its lines keep.
@@ -22,6 +27,11 @@ pub struct View<'a> {
     pub textbook: &'a Textbook<'a>,
     function: &'a Function,
     detail: Detail,
+    pub manner: Manner,
+    /// Where the lines are to apply: everywhere, or where the bound does.
+    pub domain: Condition,
+    /// Whether a liberty has been taken that may lose a run.
+    doubtful: Cell<bool>,
     /// The function's name and place, with the parameters that are shown.
     pub head: Function,
     /// The other parameters.
@@ -32,16 +42,23 @@ pub struct View<'a> {
 #[derive(Clone, Default)]
 pub struct Reading {
     pub lines: Vec<Line>,
-    /// For each line, all that is known where it applies.
-    pub guards: Vec<Condition>,
+    /// The same lines, with the parts of their guards that earlier lines make plain.
+    pub explicit: Vec<Line>,
     /// Whether two lines may apply at once.
     pub overlaps: bool,
     /// Whether each variable that a line leaves open has an upper limit.
     pub limited: bool,
+    /// Whether it is still to be checked that the lines cover every run.
+    pub doubtful: bool,
 }
 
 impl<'a> View<'a> {
-    pub fn new(textbook: &'a Textbook<'a>, function: &'a Function, detail: Detail) -> View<'a> {
+    pub fn new(
+        textbook: &'a Textbook<'a>,
+        function: &'a Function,
+        detail: Detail,
+        manner: Manner,
+    ) -> View<'a> {
         let is_shown = |parameter: &&Variable| detail != Detail::Brief || textbook.shows(function, parameter);
         let (shown, hidden): (Vec<&Variable>, _) = function.parameters.iter().partition(is_shown);
         let head = Function {
@@ -50,26 +67,76 @@ impl<'a> View<'a> {
             parameters: shown.into_iter().cloned().collect(),
             definition: Definition::Equations(Vec::new()),
         };
-        View { textbook, function, detail, head, hidden }
+        let bound = textbook.bound(&function.name).filter(|_| manner.is_sharp() || detail == Detail::Bounded);
+        let domain = bound.map_or(Condition::TRUE, domain);
+        View { textbook, function, detail, manner, domain, doubtful: Cell::new(false), head, hidden }
     }
 
     pub fn read(&self) -> Reading {
         if let Definition::Procedure(procedure) = &self.function.definition {
-            let paths = procedure.clauses.iter().filter_map(|clause| clause::path(self, clause));
-            let mut reading = cases::reading(&self.head, paths.collect(), &|value| self.textbook.tidy(value));
-            reading.lines.iter_mut().for_each(|line| line.value = self.narrowed(&line.value));
-            return reading;
+            let paths = procedure.clauses.iter().flat_map(|clause| clause::paths(self, clause)).collect();
+            let tidy = |value: &Expr| self.textbook.tidy(value);
+            let mut reading = cases::reading(&self.head, paths, self.manner.literal, &tidy);
+            for line in reading.lines.iter_mut().chain(&mut reading.explicit) {
+                line.value = self.narrowed(&line.value);
+            }
+            return Reading { doubtful: self.doubtful.get(), ..reading };
         }
         let Definition::Equations(equations) = &self.function.definition else { return Reading::default() };
-        let (mut reading, mut passed) = (Reading { limited: true, ..Reading::default() }, Vec::new());
+        let (mut reading, mut passed) =
+            (Reading { limited: true, ..Reading::default() }, vec![self.domain.clone()]);
         for equation in equations {
             let guard = Condition::All([&passed[..], std::slice::from_ref(&equation.guard)].concat());
-            let value = self.finish(&equation.value, &Facts::new(&self.head.parameters, vec![guard.clone()]));
+            let facts = Facts::new(&self.head.parameters, vec![guard.clone()]);
+            let value = self.finish(&equation.value, &facts);
+            if self.detail == Detail::Bounded && !facts.exclude(&Condition::TRUE) {
+                let parts = guard.tidy().conjuncts().into_iter().cloned().collect();
+                let guard =
+                    Condition::All(essential(parts, &[], &self.head.parameters.iter().collect::<Vec<_>>()));
+                reading.explicit.push(Line::new(self.function, &guard, value.clone(), equation.span));
+            }
             reading.lines.push(Line::new(self.function, &equation.guard, value, equation.span));
-            reading.guards.push(guard);
             passed.push(equation.guard.negated());
         }
         reading
+    }
+
+    /// Whether a liberty that may lose a run is forbidden. If it is not, it is noted as taken.
+    pub fn must_be_literal(&self) -> bool {
+        self.doubtful.set(!self.manner.literal);
+        self.manner.literal
+    }
+
+    /// The variables of a line that are neither parameters nor constants, in the order of their names.
+    pub fn locals(&self, line: &Line) -> Vec<Variable> {
+        let mut names: Vec<&String> = Vec::new();
+        for expr in [line.over.operands(), vec![&line.value]].concat() {
+            expr.walk(&mut |part| {
+                if let Expr::Variable(name) = part
+                    && expr.mentions(name)
+                {
+                    names.push(name);
+                }
+            });
+        }
+        let known = || self.head.parameters.iter().chain(&self.textbook.system.constants);
+        names.retain(|name| known().all(|variable| variable.name != **name));
+        names.sort();
+        names.dedup();
+        let sort = |name: &String| if line.integers.contains(name) { Sort::Integer } else { Sort::Natural };
+        names.into_iter().map(|name| Variable { sort: sort(name), ..Variable::natural(name) }).collect()
+    }
+
+    /// All that a line may mention: constants, parameters, then locals.
+    pub fn variables(&self, line: &Line) -> Vec<Variable> {
+        [&self.textbook.system.constants[..], &self.head.parameters, &self.locals(line)].concat()
+    }
+
+    /// The parameters of a callee that its calls have in the finished lines.
+    pub fn shown_parameters(&self, callee: &Function) -> Vec<Variable> {
+        let shown =
+            callee.parameters.iter().enumerate().filter(|(position, _)| self.keeps(&callee.name, *position));
+        shown.map(|(_, parameter)| parameter.clone()).collect()
     }
 
     /// A right side, tidy and with helpers put back, where these facts hold.
@@ -81,7 +148,10 @@ impl<'a> View<'a> {
     pub fn puts_back(&self, callee: &str) -> bool {
         let name = &self.function.name;
         let wanted = self.detail == Detail::Bounded
-            || (self.detail == Detail::Brief && self.textbook.together(name, name));
+            || (self.detail == Detail::Brief
+                && (self.manner.is_sharp()
+                    || self.textbook.together(name, name)
+                    || self.textbook.manner(callee).is_none()));
         wanted && !self.textbook.together(name, callee)
     }
 
@@ -163,29 +233,16 @@ impl<'a> View<'a> {
                 if let [only] = equations.as_slice()
                     && !only.value.has_call() =>
             {
-                Some(substituted(callee, &only.value, arguments))
+                Some(substituted(&callee.parameters, &only.value, arguments))
             }
             // A size may stand inside another call, so only its exact value can replace it.
             (Definition::Equations(_), _) if !exact && !any_bound => None,
             (_, bound) => bound
-                .and_then(|bound| instance(callee, bound, arguments))
-                .map(|formula| facts.decided(&formula)),
+                .and_then(|bound| instance(&callee.parameters, bound, arguments))
+                .map(|formula| facts.decided(&formula))
+                .filter(is_finite),
         };
-        formula.filter(|formula| any_bound || !matches!(formula, Expr::If(..))).unwrap_or(value)
+        let is_plain = |formula: &Expr| any_bound || !matches!(formula, Expr::If(..));
+        formula.filter(is_plain).unwrap_or(value)
     }
-}
-
-/// A bound at some arguments, as one expression.
-pub fn instance(function: &Function, bound: &Bound, arguments: &[Expr]) -> Option<Expr> {
-    let (last, earlier) = bound.pieces.split_last()?;
-    let choose = |rest: Expr, piece: &Piece| {
-        Expr::If(piece.guard.clone().into(), piece.value.clone().into(), rest.into())
-    };
-    Some(substituted(function, &earlier.iter().rev().fold(last.value.clone(), choose), arguments))
-}
-
-fn substituted(function: &Function, value: &Expr, arguments: &[Expr]) -> Expr {
-    value.substitute(&|name| {
-        arguments.get(function.parameters.iter().position(|parameter| parameter.name == name)?).cloned()
-    })
 }

@@ -1,0 +1,115 @@
+//! Which answers assume that integers do not overflow.
+//!
+//! A size model reads `n + 1` as the true sum. That reaches an answer in two ways: the number decides what is run or
+//! built, or a `returns` line speaks of it.
+
+use std::ops::BitOr;
+
+use recurra_ir::{BaseType, Literal, Prim};
+use recurra_syntax::{Body, NodeId, Program, Term, Type};
+
+pub const ASSUMPTION: &str = "No integer operation overflows.";
+
+/// What some code does with OCaml's integers, itself or through what it names.
+#[derive(Clone, Copy, Default)]
+pub struct Arithmetic {
+    /// It computes one by an operation that can wrap around.
+    wraps: bool,
+    /// It compares some, or makes a size of one.
+    steers: bool,
+}
+
+impl Arithmetic {
+    /// Whether an answer about the code may be false after an overflow.
+    pub fn matters(self, speaks_of_values: bool) -> bool {
+        self.wraps && (self.steers || speaks_of_values)
+    }
+}
+
+impl BitOr for Arithmetic {
+    type Output = Arithmetic;
+
+    fn bitor(self, other: Arithmetic) -> Arithmetic {
+        Arithmetic { wraps: self.wraps || other.wraps, steers: self.steers || other.steers }
+    }
+}
+
+/// The arithmetic of each definition.
+pub fn arithmetic(program: &Program) -> Vec<Arithmetic> {
+    let holds_integers = holds_integers(program);
+    let mut found = vec![Arithmetic::default(); program.definitions.len()];
+    for group in program.groups() {
+        let bodies = program.definitions[group.definitions.clone()].iter().map(|definition| &definition.body);
+        let mut waiting: Vec<NodeId> = bodies
+            .filter_map(
+                |body| if let Body::Term(root) | Body::Assumed(root) = body { Some(*root) } else { None },
+            )
+            .collect();
+        let mut all = Arithmetic::default();
+        while let Some(node) = waiting.pop() {
+            let term = &program[node].term;
+            let operands = term.children();
+            let is_closed = || operands.iter().all(|operand| literal(program, *operand).is_some());
+            all = all
+                | match term {
+                    Term::Global(other) => found[other.index()],
+                    Term::Prim { prim, .. } => Arithmetic {
+                        wraps: wraps(program, *prim, &operands),
+                        steers: matches!(prim, Prim::NatOfInt | Prim::StringMake | Prim::StringSub),
+                    },
+                    Term::Compare { left, .. } | Term::Order { left, .. } => Arithmetic {
+                        wraps: false,
+                        steers: holds_integers[program[*left].ty.index()] && !is_closed(),
+                    },
+                    _ => Arithmetic::default(),
+                };
+            waiting.extend(operands);
+        }
+        found[group.definitions].fill(all);
+    }
+    found
+}
+
+fn wraps(program: &Program, prim: Prim, operands: &[NodeId]) -> bool {
+    let literals: Vec<Option<&Literal>> = operands.iter().map(|operand| literal(program, *operand)).collect();
+    if let Some(known) = literals.iter().map(|literal| literal.cloned()).collect::<Option<Vec<Literal>>>() {
+        return prim.overflows(&known);
+    }
+    match (prim, literals.as_slice()) {
+        // Only `min_int / -1` does.
+        (Prim::IntDiv, [_, Some(Literal::Int(divisor))]) => divisor.0 == (-1).into(),
+        _ => matches!(
+            prim,
+            Prim::IntAdd | Prim::IntSub | Prim::IntMul | Prim::IntDiv | Prim::IntLsl | Prim::IntOfNat
+        ),
+    }
+}
+
+fn literal(program: &Program, node: NodeId) -> Option<&Literal> {
+    if let Term::Literal(literal) = &program[node].term { Some(literal) } else { None }
+}
+
+/// For each type, whether a comparison of its values may look at an integer.
+fn holds_integers(program: &Program) -> Vec<bool> {
+    let mut holds = vec![false; program.types.len()];
+    loop {
+        let mut is_changed = false;
+        for (index, ty) in program.types.iter().enumerate() {
+            let now = match ty {
+                Type::Base(base) => *base == BaseType::Int,
+                Type::Opaque | Type::Arrow(..) => false,
+                Type::Tuple(parts) => parts.iter().any(|part| holds[part.index()]),
+                Type::List(element) => holds[element.index()],
+                Type::Data(data) => program[*data]
+                    .constructors
+                    .iter()
+                    .flat_map(|it| &it.fields)
+                    .any(|field| holds[field.index()]),
+            };
+            is_changed |= std::mem::replace(&mut holds[index], now) != now;
+        }
+        if !is_changed {
+            return holds;
+        }
+    }
+}
