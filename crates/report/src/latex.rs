@@ -3,6 +3,7 @@
 use recurra_recurrence::{Condition, Fold, Notation, Printer, Rounding};
 
 use crate::Finding;
+use crate::textbook::OVERLAP;
 
 /// An `align*` environment for each finding.
 pub fn latex(findings: &[Finding]) -> String {
@@ -37,9 +38,9 @@ fn environment(finding: &Finding) -> String {
     rows.extend(explained.map(|variable| {
         row(&Latex.name(&variable.name), &format!("= \\text{{{}}}", escaped(&variable.meaning)), None)
     }));
-    rows.extend(
-        finding.assumptions.iter().map(|sentence| row("", &format!("\\text{{{}}}", escaped(sentence)), None)),
-    );
+    // Of the notes, only this one changes what the lines mean.
+    let sentences = finding.notes.iter().filter(|note| *note == OVERLAP).chain(&finding.assumptions);
+    rows.extend(sentences.map(|sentence| row("", &format!("\\text{{{}}}", escaped(sentence)), None)));
     format!("\\begin{{align*}}\n{}\n\\end{{align*}}\n", rows.join(" \\\\\n"))
 }
 

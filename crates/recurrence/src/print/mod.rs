@@ -185,7 +185,12 @@ impl<'a> Printer<'a> {
                     Expr::int(0),
                 ]))
             }
-            Binary::FloorDiv if self.bare_floors => (quotient(), Level::Quotient),
+            // A quotient of numbers reads as a fraction, as in `n^(3/2)`.
+            Binary::FloorDiv
+                if self.bare_floors && !matches!((left, right), (Expr::Number(_), Expr::Number(_))) =>
+            {
+                (quotient(), Level::Quotient)
+            }
             Binary::FloorDiv => (notation.rounded(Rounding::Down, &quotient()), Level::Atom),
             Binary::CeilDiv => (notation.rounded(Rounding::Up, &quotient()), Level::Atom),
             Binary::Mod => (

@@ -121,10 +121,15 @@ fn no_formula_outgrows_its_printed_growth() {
             };
             let [Some(first), Some(second), Some(third)] = [12, 48, 192].map(ratio) else { continue };
             let rises = |low: &RBig, high: &RBig| *high > low * RBig::from(3) && *low > RBig::ZERO;
-            assert!(
-                !(rises(&first, &second) && rises(&second, &third) && third > RBig::ONE),
-                "{formula} is not O({printed}) along {ray:?}"
-            );
+            // A large constant, as in `min(6!, n)`, is only reached later.
+            let goes_on = || {
+                [1 << 20, 1 << 40]
+                    .map(ratio)
+                    .windows(2)
+                    .all(|pair| !matches!(pair, [Some(low), Some(high)] if !rises(low, high)))
+            };
+            let outgrows = rises(&first, &second) && rises(&second, &third) && goes_on();
+            assert!(!outgrows, "{formula} is not O({printed}) along {ray:?}");
             compared += 1;
         }
     }

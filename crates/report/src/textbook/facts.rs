@@ -33,7 +33,8 @@ impl<'a> Facts<'a> {
 
     /// Whether the goal is shown to follow.
     pub fn imply(&self, goal: &Condition) -> bool {
-        self.exclude(&goal.negated())
+        let is_plain = |part: &Condition| matches!(part, Condition::Compare(size, Ge, Expr::Number(zero)) if zero.is_zero() && self.is_natural(size));
+        goal.conjuncts().into_iter().all(is_plain) || self.exclude(&goal.negated())
     }
 
     /// Whether the condition is shown to be false.

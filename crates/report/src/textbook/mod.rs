@@ -68,7 +68,7 @@ pub struct Textbook<'a> {
 /// The most functions whose lines are printed for one entry.
 const MAX_FUNCTIONS: usize = 8;
 
-const OVERLAP: &str = "Where several lines of the recurrence apply, the largest counts.";
+pub(crate) const OVERLAP: &str = "Where several lines of the recurrence apply, the largest counts.";
 const AMORTISED: &str = "The bound is amortised: besides its cost, each call is charged what its result saves up for later calls.";
 const WITHHELD: &str = "No recurrence is shown: the bound rests on more than plain lines can say. The certificate has the procedures.";
 
