@@ -16,19 +16,19 @@ use term::{CLOSE, EXPONENTIAL, FACTORIAL, LOG, LOG_LOG, POWER, Term, at_most, me
 #[derive(Clone, Debug, PartialEq)]
 pub struct Growth {
     terms: Vec<Term>,
-    /// The parts that no term describes, such as `2^(n^2)` and `c^n`. They stand for themselves.
-    beyond: Vec<Expr>,
-    /// Terms that those parts are known to outgrow.
-    outgrown: Vec<Term>,
+    /// The parts that no term describes, such as `2^(n^2)` and `c^n`. Each stands for itself, and may be known to
+    /// outgrow some term.
+    beyond: Vec<(Expr, Option<Term>)>,
 }
 
 impl Growth {
     /// The growth of a formula in `sizes`. Any other variable is a constant, and a signed size is its magnitude.
     pub fn of(formula: &Expr, sizes: &[Variable]) -> Growth {
-        let mut growth = Growth { terms: Vec::new(), beyond: Vec::new(), outgrown: Vec::new() };
+        let mut growth = Growth { terms: Vec::new(), beyond: Vec::new() };
         growth.add(&formula.tidy(), &Reader { sizes });
-        growth.terms = reduced(growth.terms);
-        growth.terms.retain(|term| !growth.outgrown.iter().any(|faster| at_most(term, faster)));
+        let mut terms = reduced(std::mem::take(&mut growth.terms));
+        terms.retain(|term| !growth.covers(term));
+        growth.terms = terms;
         if growth.terms.is_empty() && growth.beyond.is_empty() {
             growth.terms.push(Term::new());
         }
@@ -80,23 +80,25 @@ impl Growth {
             [(coefficient, term)] if *coefficient > 0.into() => term.clone(),
             _ => formula.clone(),
         };
-        self.outgrown.extend(reader.at_least(&part));
+        let outgrown = reader.at_least(&part);
         // A part that may be negative must not cancel another.
         let is_natural = sides.below.is_some_and(|terms| terms.is_empty());
         let part = if is_natural { part } else { Expr::binary(Binary::Monus, part, Expr::int(0)) };
-        if !self.beyond.contains(&part) {
-            self.beyond.push(part);
+        if self.beyond.iter().all(|(known, _)| *known != part) {
+            self.beyond.push((part, outgrown));
         }
     }
 
     fn covers(&self, term: &Term) -> bool {
-        self.terms.iter().chain(&self.outgrown).any(|other| at_most(term, other))
+        let outgrown = self.beyond.iter().filter_map(|(_, term)| term.as_ref());
+        self.terms.iter().chain(outgrown).any(|other| at_most(term, other))
     }
 }
 
 impl fmt::Display for Growth {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let beyond = (!self.beyond.is_empty()).then(|| Expr::Sum(self.beyond.clone()).to_string());
+        let parts = self.beyond.iter().map(|(part, _)| part.clone());
+        let beyond = (!self.beyond.is_empty()).then(|| Expr::Sum(parts.collect()).to_string());
         let plus = if beyond.is_some() { " + " } else { "+" };
         formatter
             .write_str(&beyond.into_iter().chain(self.terms.iter().map(show)).collect::<Vec<_>>().join(plus))

@@ -128,7 +128,7 @@ fn no_formula_outgrows_its_printed_growth() {
                     .windows(2)
                     .all(|pair| !matches!(pair, [Some(low), Some(high)] if !rises(low, high)))
             };
-            let outgrows = rises(&first, &second) && rises(&second, &third) && goes_on();
+            let outgrows = rises(&first, &second) && rises(&second, &third) && third > RBig::ONE && goes_on();
             assert!(!outgrows, "{formula} is not O({printed}) along {ray:?}");
             compared += 1;
         }

@@ -12,6 +12,9 @@ use crate::lines::{Values, borrowed};
 
 pub const HOLDS: &str = "each `returns` line holds of a result";
 
+/// A size in words, with the part of the result that it is of.
+type Size<'a> = (String, Option<&'a str>);
+
 pub fn check(
     finding: &Finding,
     entry: &Entry,
@@ -27,7 +30,7 @@ pub fn check(
     let names: Vec<&str> = sizes.iter().map(|(name, _)| name.as_str()).collect();
     for phrase in &finding.returns {
         let (spoken, amount) = read(phrase).unwrap_or_else(|| panic!("`{phrase}` cannot be read"));
-        let measured = |(size, part): &(String, Option<&str>)| {
+        let measured = |(size, part): &Size<'_>| {
             let subject = part.map_or("the result".to_owned(), |part| format!("part {part} of the result"));
             let short = part.map_or(size.clone(), |part| format!("{size} of part {part}"));
             let spellings = [format!("{size} of {subject}"), format!("{size} in {subject}"), short];
@@ -48,8 +51,8 @@ pub fn check(
     }
 }
 
-/// The sizes that a phrase adds up, each with the part of the result that it is of, and what it says they come to.
-fn read(phrase: &str) -> Option<(Vec<(String, Option<&str>)>, &str)> {
+/// The sizes that a phrase adds up, and what it says they come to.
+fn read(phrase: &str) -> Option<(Vec<Size<'_>>, &str)> {
     if let Some((parts, rest)) =
         phrase.strip_prefix("parts ").and_then(|rest| rest.split_once(" whose total "))
     {
