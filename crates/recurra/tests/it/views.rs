@@ -68,7 +68,7 @@ fn an_induction_has_the_claim_that_its_step_needs() {
 #[case::in_the_prelude("let f n = List.init n (fun _ -> ())", true)]
 #[case::in_a_constant("let k = 1 lsl 62\nlet f l = if k > 0 then l else List.rev l", true)]
 #[case::in_a_pattern("let f n l = match n * 2 with 0 -> l | _ -> List.rev l", true)]
-#[case::in_a_returned_number("let rec f l = match l with [] -> 0 | _ :: t -> 2 + f t", true)]
+#[case::in_an_unspoken_result("let rec f l = match l with [] -> 0 | _ :: t -> 2 + f t", false)]
 #[case::in_a_returned_length("let f n = String.make (n + 1) 'x'", true)]
 #[case::no_arithmetic("let f l = List.rev l", false)]
 #[case::only_comparisons("let f (l : int list) = List.filter (fun x -> x > -1) l", false)]
@@ -83,6 +83,13 @@ fn overflow_is_assumed_away_where_an_answer_rests_on_it(#[case] text: &str, #[ca
     for view in views.into_iter().chain([html(&[report])]) {
         assert_eq!(view.contains("operation overflows"), is_assumed, "{view}");
     }
+}
+
+#[test]
+fn a_returned_number_rests_on_its_arithmetic() {
+    let report = analysis(fixture("ocaml/exercises.ml"), "height", "steps").report();
+    assert_eq!(report.findings[0].returns, ["a number that is at most n"]);
+    assert_eq!(report.findings[0].assumptions.len(), 1);
 }
 
 #[test]
