@@ -26,6 +26,8 @@ const MAX_EXHAUSTED: usize = 2;
 const MAX_POINTS: usize = 32;
 /// The sizes tried first.
 const SMALL: [i32; 8] = [0, 1, 2, 3, -1, 4, -2, 5];
+/// At sizes up to this, the work runs out only where a run goes on for ever.
+const TINY: u8 = 2;
 /// The most functions whose lines are evaluated together.
 const MAX_FUNCTIONS: usize = 32;
 /// How far past the parameters a variable is followed, if they set it no limit.
@@ -63,6 +65,7 @@ pub fn holds<'a>(textbook: &Textbook<'a>, group: &[usize], runs: &mut Evaluator<
                 (Err(Stuck::Negative(..)), _) => return false,
                 (Ok(said), Ok(cost)) if said < cost => return false,
                 (Ok(_), Err(stuck)) if stuck.is_infinite() => return false,
+                (Ok(_), Err(_)) if may_be_endless(textbook, function, &named) => return false,
                 (Ok(_), Ok(_)) => is_compared = true,
                 (Err(Stuck::Budget), _) | (_, Err(Stuck::Budget)) => exhausted += 1,
                 _ => {}
@@ -70,6 +73,13 @@ pub fn holds<'a>(textbook: &Textbook<'a>, group: &[usize], runs: &mut Evaluator<
         }
     }
     is_compared
+}
+
+/// Whether a procedure that cannot be evaluated here may have a run without end, and is not just large.
+fn may_be_endless(textbook: &Textbook<'_>, function: &Function, sizes: &[(&str, IBig)]) -> bool {
+    let is_bounded = textbook.bound(&function.name).is_some_and(|bound| domain(bound).at(sizes) != Ok(false));
+    let terminates = textbook.solved(&function.name).is_some_and(|solved| solved.terminates);
+    !is_bounded || (!terminates && sizes.iter().all(|(_, size)| size.clone().abs() <= TINY.into()))
 }
 
 /// Arguments for a function, smallest first: some from [`SMALL`], then some around the numbers that it tests.

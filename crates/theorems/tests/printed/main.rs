@@ -36,6 +36,8 @@ impl Tally {
         *self.tried.entry(property).or_default() += 1;
         let heading = || format!("{}: not so that {property}", self.subject);
         if !holds && !self.failures.iter().any(|known| known.starts_with(&heading())) {
+            // A long run shows its failures as it goes.
+            eprintln!("{}", heading());
             self.failures.push(format!("{}\n  {}", heading(), detail()));
         }
     }

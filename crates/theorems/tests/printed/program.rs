@@ -23,7 +23,10 @@ pub fn check(source: &Source, options: &Options, tally: &mut Tally) {
         stage::model(&stage::extract(&stage::embed(&program, options.cost).unwrap(), options.sizes).unwrap());
     let analysis = Analysis::from_bounds(source.clone(), options, Bounds::new(model.clone())).unwrap();
     let mut report = analysis.report();
-    analysis.illustrate(&mut report).unwrap();
+    // Only a bound has an induction, and the page's search for a small input is slow where calls never end.
+    if report.findings.iter().any(|finding| finding.proof().is_some()) {
+        analysis.illustrate(&mut report).unwrap();
+    }
     let constants: Values = model.system.constants.iter().map(|it| (it.name.clone(), 2.into())).collect();
     let pages: Vec<(&str, &Finding)> =
         model.entries.iter().map(|it| &*it.function).zip(&report.findings).collect();
