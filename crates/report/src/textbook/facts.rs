@@ -1,4 +1,4 @@
-//! What follows from some conditions. It only decides how a line is written; no bound rests on it.
+//! What follows from some conditions. It decides what is printed; no bound rests on it.
 
 use dashu_base::Signed;
 use dashu_int::IBig;
@@ -6,6 +6,7 @@ use recurra_ir::Comparison::{self, Eq, Ge, Gt, Le, Lt, Ne};
 use recurra_recurrence::{Binary, Condition, Expr, Sort, Variable};
 
 use super::elimination::{Row, refuted};
+use super::linear::is_whole;
 
 /// Conditions on whole numbers. A variable is a natural unless it is declared an integer.
 pub struct Facts<'a> {
@@ -32,7 +33,8 @@ impl<'a> Facts<'a> {
 
     /// Whether the goal is shown to follow.
     pub fn imply(&self, goal: &Condition) -> bool {
-        self.exclude(&goal.negated())
+        let is_plain = |part: &Condition| matches!(part, Condition::Compare(size, Ge, Expr::Number(zero)) if zero.is_zero() && self.is_natural(size));
+        goal.conjuncts().into_iter().all(is_plain) || self.exclude(&goal.negated())
     }
 
     /// Whether the condition is shown to be false.
@@ -132,9 +134,12 @@ impl<'a> Facts<'a> {
 }
 
 impl Case {
-    /// Adds that an expression is at least 0, or above it, unless its numbers are too large.
+    /// Adds that an expression is at least 0, or above it, unless its numbers are too large or its terms not whole.
     fn add(&mut self, slack: &Expr, strict: bool) {
         let terms = slack.terms();
+        if !terms.iter().all(|(_, term)| is_whole(term)) {
+            return;
+        }
         let scale: IBig =
             terms.iter().map(|(coefficient, _)| IBig::from(coefficient.denominator().clone())).product();
         let mut row: Row = vec![-i64::from(strict)];
