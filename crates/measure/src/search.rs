@@ -48,6 +48,10 @@ pub struct Search<'a> {
 /// What the caller has proved that an input costs at most.
 type Limit<'l> = &'l dyn Fn(&[Datum]) -> Option<Nat>;
 
+/// The least and the most work at one size of a brief search, and what all the functions share.
+const BRIEF_WORK: (u64, u64) = (100_000, 3_000_000);
+const BRIEF_WORK_IN_ALL: u64 = 40_000_000;
+
 const RANDOM_SHAPES: usize = 24;
 /// How many changes are tried for each unit of size without finding a costlier input.
 const PATIENCE: usize = 24;
@@ -56,6 +60,13 @@ impl Options {
     /// The default search, at these sizes.
     pub fn at_sizes(sizes: &[usize]) -> Options {
         Options { sizes: sizes.to_vec(), seed: 0, work: 30_000_000, fuel: 5_000_000 }
+    }
+
+    /// A shorter search, for illustrating each of so many functions. They share the work, down to a floor, so that
+    /// the time grows with their number and not with how deeply they call one another.
+    pub fn brief(self, functions: usize) -> Options {
+        let work = (BRIEF_WORK_IN_ALL / functions.max(1) as u64).clamp(BRIEF_WORK.0, BRIEF_WORK.1);
+        Options { work: work.min(self.work), fuel: work.min(self.fuel), ..self }
     }
 }
 

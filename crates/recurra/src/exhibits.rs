@@ -15,8 +15,10 @@ use crate::{Analysis, Error, stage};
 
 /// The most calls and levels that a recursion tree shows.
 const MAX_TREE: (usize, usize) = (31, 9);
-/// The work allowed for evaluating a recurrence at one measured input.
-const PREDICTION_WORK: u64 = 4_000_000;
+/// The evaluator steps of a run that a recursion tree shows, and of the search for it at one size.
+const TREE_FUEL: u64 = 100_000;
+/// Evaluating a recurrence at one measured input gets one part in this many of the work of the search for it.
+const PREDICTION_SHARE: u64 = 7;
 
 const OVERFLOW: &str =
     "An integer overflowed in the measured runs that show no bound. A bound assumes that none does.";
@@ -36,7 +38,9 @@ impl Analysis {
                 Some(Nat(bound(arguments)?.try_into().unwrap_or_default()))
             }) {
                 Ok(found) => {
-                    let mut evaluator = Evaluator::new(system).with_budget(PREDICTION_WORK);
+                    let mut evaluator = Evaluator::new(system).with_budget(options.work / PREDICTION_SHARE);
+                    // A recurrence that cannot be evaluated at one size is not tried at larger ones.
+                    let mut is_beyond_reach = false;
                     let mut is_withdrawn = false;
                     let measurement = |found: &Found| {
                         let mut row = Measurement::default();
@@ -44,9 +48,12 @@ impl Analysis {
                             (found.size, found.cost.0.clone().into(), found.unfinished);
                         row.input = call_text("", &found.arguments).trim_start().to_owned();
                         row.bound = bound(&found.arguments);
-                        let sizes = plain_sizes(entry, function, &found.arguments);
-                        row.predicted =
-                            sizes.and_then(|sizes| self.bounds.predicted(&mut evaluator, entry, &sizes, 0));
+                        if let Some(sizes) =
+                            plain_sizes(entry, function, &found.arguments).filter(|_| !is_beyond_reach)
+                        {
+                            row.predicted = self.bounds.predicted(&mut evaluator, entry, &sizes, 0);
+                            is_beyond_reach = row.predicted.is_none();
+                        }
                         is_withdrawn |= found.overflowed
                             && withdraw_below(&found.cost, &mut row.predicted, &mut row.bound);
                         row
@@ -70,6 +77,8 @@ impl Analysis {
         let entries: BTreeSet<&str> =
             self.bounds.entries().iter().map(|entry| entry.function.as_str()).collect();
         let mut search = Search::new(program, self.options.cost);
+        let mut small_inputs = recurra_measure::Options::at_sizes(&[2, 3, 4, 5, 8]);
+        (small_inputs.work, small_inputs.fuel) = (TREE_FUEL, TREE_FUEL);
         let mut evaluator = recurra_pcf_eval::Evaluator::new(program, self.options.cost);
         for ((finding, entry), definition) in
             report.findings.iter_mut().zip(self.bounds.entries()).zip(&self.definitions)
@@ -91,14 +100,12 @@ impl Analysis {
             }
             finding.induction = textbook.induction(&entry.function);
             self.remark(finding, entry);
-            let small =
-                search
-                    .costliest(*definition, &recurra_measure::Options::at_sizes(&[2, 3, 4, 5, 8]), &|_| None);
+            let small = search.costliest(*definition, &small_inputs, &|_| None);
             let trees = small.unwrap_or_default().into_iter().rev().filter_map(|found| {
                 let run = evaluator.call(
                     *definition,
                     &found.arguments,
-                    &recurra_pcf_eval::Options::default().fuel(100_000).trace(5_000),
+                    &recurra_pcf_eval::Options::default().fuel(TREE_FUEL).trace(5_000),
                 );
                 let complete = !matches!(run.outcome, Outcome::OutOfFuel) && run.trace.len() < 5_000;
                 complete.then(|| self.tree(entry, function, *definition, &run.trace, &run.cost))

@@ -69,6 +69,9 @@ fn file(path: &Path, arguments: &Analyze) -> Result<(Analysis, Report), Failure>
     if arguments.measure || arguments.html.is_some() {
         let mut search = recurra::measure::Options::default();
         search.seed = arguments.seed;
+        if !arguments.measure {
+            search = search.brief(report.findings.len());
+        }
         analysis.measure(&mut report, &search);
     }
     if arguments.html.is_some() {
