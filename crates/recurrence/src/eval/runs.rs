@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::choices::{Action, Compiled, Fact, Values};
 use super::{Evaluator, Stuck, show_call};
-use crate::{Definition, Function, Sort};
+use crate::{Definition, Function, Sort, Variable};
 
 /// What is known of the procedures so far.
 #[derive(Default)]
@@ -83,6 +83,13 @@ impl<'a> Evaluator<'a> {
         self.work.depth += 1;
         self.runs.calls.remove(&key);
         searched?;
+        // A result that is declared natural is one, as if by an `assume`.
+        if let Definition::Procedure(procedure) = &function.definition {
+            let is_sorted = |(result, size): (&Variable, &Option<i128>)| {
+                result.sort != Sort::Natural || size.is_none_or(|size| size >= 0)
+            };
+            outcomes.returns.retain(|sizes, _| procedure.results.iter().zip(sizes).all(is_sorted));
+        }
         let outcomes = Rc::new(outcomes);
         self.runs.calls.insert(key, Progress::Done(outcomes.clone()));
         Ok(outcomes)

@@ -71,6 +71,29 @@ fn a_charge_of_a_free_size_is_unknown() {
 }
 
 #[test]
+fn a_run_does_not_return_a_negative_number_as_a_natural() {
+    let mut system = system(vec![]);
+    let call = Step::Call {
+        function: "U".into(),
+        arguments: vec![expr("n")],
+        results: Some(vec!["a".into()]),
+        span: None,
+    };
+    let clause = |steps, sizes| Clause {
+        locals: vec![Variable::natural("a")],
+        steps,
+        exit: Exit::Return(sizes),
+        span: None,
+    };
+    let procedure = |results, clause| Definition::Procedure(Procedure { results, clauses: vec![clause] });
+    let caller = procedure(vec![], clause(vec![call, pay("7")], vec![]));
+    let callee = procedure(vec![Variable::natural("r")], clause(vec![], vec![expr("n - 1")]));
+    system.functions.push(Function { name: "U".into(), definition: callee, ..system.functions[0].clone() });
+    system.functions[0].definition = caller;
+    assert_eq!([0, 1].map(|n| Evaluator::new(&system).call("T", &[n.into()])), [Ok(0.into()), Ok(7.into())]);
+}
+
+#[test]
 fn an_undeclared_variable_is_refused() {
     let error = system(vec![vec![pay("z")]]).validate().unwrap_err();
     assert_eq!(error.to_string(), "function `T`: clause 0: the variable `z` is not declared");
