@@ -26,6 +26,12 @@ pub struct Interface {
     /// The declared `[@@cost "..."]`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub budget: Option<Budget>,
+    /// A sentence for each thing that an answer about the definition takes on trust.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub assumptions: Vec<String>,
+    /// What is taken on trust besides, by an answer that speaks of the value of a number in the result.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub value_assumptions: Vec<String>,
 }
 
 impl Interface {

@@ -72,5 +72,9 @@ fn link(prelude: Prelude, lowerer: &mut Lowerer) -> Module {
 fn add_doubts(compiled: &mut Compiled, lowerer: Lowerer) {
     compiled.warnings.extend(lowerer.warnings);
     compiled.warnings.sort_by_key(|warning| warning.span);
-    compiled.assumptions = lowerer.assumptions;
+    for definition in compiled.program.definitions.iter_mut().filter(|it| !it.interface.hidden) {
+        let end = definition.interface.span.map_or(0, |span| span.end);
+        let earlier = lowerer.assumptions.iter().filter(|(place, _)| place.start < end);
+        definition.interface.assumptions.extend(earlier.map(|(_, sentence)| sentence.clone()));
+    }
 }

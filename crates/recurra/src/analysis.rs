@@ -1,7 +1,5 @@
 //! The analysis of one source file.
 
-mod overflow;
-
 use recurra_certify::Certificate;
 use recurra_cost::CostModel;
 use recurra_ir::{Diagnostic, Interface, Span};
@@ -95,8 +93,13 @@ impl Analysis {
     pub fn from_bounds(source: Source, options: &Options, bounds: Bounds) -> Result<Analysis, Error> {
         let compiled = source.compile()?;
         let position = |interface: &Interface| {
+            // A model of an earlier release lists no assumptions.
+            let is_it = |own: &Interface| {
+                (&own.name, own.span, own.hidden) == (&interface.name, interface.span, interface.hidden)
+                    && own.signature == interface.signature
+            };
             let found =
-                compiled.program.definitions.iter().position(|definition| definition.interface == *interface);
+                compiled.program.definitions.iter().position(|definition| is_it(&definition.interface));
             found
                 .map(|index| DefinitionId(index as u32))
                 .ok_or_else(|| Error::Input(format!("it does not define `{}`", interface.name)))
@@ -132,21 +135,14 @@ impl Analysis {
         report.file = self.source.name.clone();
         report.source = self.source.text.clone();
         report.cost = self.options.cost.to_string();
-        let arithmetic = overflow::arithmetic(&self.compiled.program);
-        let findings = self.bounds.findings_with_results().into_iter().zip(&self.definitions);
-        for ((mut finding, speaks_of_values), definition) in findings {
-            let has_answer = finding.proof().is_some() || !finding.returns.is_empty();
-            if has_answer && arithmetic[definition.index()].matters(speaks_of_values) {
-                finding.assumptions.push(overflow::ASSUMPTION.to_owned());
-            }
-            report.findings.push(finding);
-        }
+        report.findings = self.bounds.findings();
         let causes = unsupported(&self.compiled.program);
         for (finding, definition) in report.findings.iter_mut().zip(&self.definitions) {
             if let (None, Some((reason, span))) = (finding.proof(), &causes[definition.index()]) {
                 finding.answer = Answer::Unsupported { reason: reason.clone(), span: *span };
                 finding.recurrence.clear();
                 finding.notes.clear();
+                finding.assumptions.clear();
                 finding.variables.clear();
             }
             let unexplained =

@@ -38,14 +38,8 @@ impl Bounds {
         &self.solution.certificate
     }
 
-    /// A finding for each entry, in order. A model does not say what was assumed of the program, so these have no
-    /// assumptions; those of [`Analysis::report`](crate::Analysis::report) do.
+    /// A finding for each entry, in order.
     pub fn findings(&self) -> Vec<Finding> {
-        self.findings_with_results().into_iter().map(|(finding, _)| finding).collect()
-    }
-
-    /// Each finding, with whether its `returns` speak of the value of a number.
-    pub(crate) fn findings_with_results(&self) -> Vec<(Finding, bool)> {
         let textbook = self.textbook();
         let entries: BTreeSet<&str> = self.entries().iter().map(|entry| entry.function.as_str()).collect();
         self.entries().iter().map(|entry| self.finding(entry, &textbook, &entries)).collect()
@@ -98,7 +92,7 @@ impl Bounds {
         }
     }
 
-    fn finding(&self, entry: &Entry, textbook: &Textbook<'_>, entries: &BTreeSet<&str>) -> (Finding, bool) {
+    fn finding(&self, entry: &Entry, textbook: &Textbook<'_>, entries: &BTreeSet<&str>) -> Finding {
         let function = textbook.function(&entry.function);
         let answer = answer(&self.model.system, function, &self.solution, &entry.overhead);
         let mut finding = Finding::new(&entry.interface.name, answer);
@@ -116,7 +110,12 @@ impl Bounds {
         let constants: Vec<&Variable> = self.model.system.constants.iter().filter(used).collect();
         finding.sizes = sizes.iter().map(|size| size.name.clone()).collect();
         finding.variables = sizes.into_iter().chain(constants).cloned().collect();
-        let speaks_of_values = returned.iter().any(|phrase| phrase.is_of_values);
+        if finding.proof().is_some() || !returned.is_empty() {
+            finding.assumptions.clone_from(&entry.interface.assumptions);
+        }
+        if returned.iter().any(|phrase| phrase.is_of_values) {
+            finding.assumptions.extend_from_slice(&entry.interface.value_assumptions);
+        }
         finding.returns = returned.into_iter().map(|phrase| phrase.text).collect();
         if let Answer::Proved(proof) = &mut finding.answer {
             // Equality with a recurrence does not make a bound exact for the program, which may cost less.
@@ -128,7 +127,7 @@ impl Bounds {
                 );
             }
         }
-        (finding, speaks_of_values)
+        finding
     }
 }
 

@@ -18,8 +18,6 @@ pub struct Compiled {
     pub program: Program,
     /// The warnings, in source order.
     pub warnings: Vec<Diagnostic>,
-    /// What the front end takes on trust, each as a sentence about the code after its place.
-    pub assumptions: Vec<(Span, String)>,
 }
 
 /// A file together with an expression to run.
@@ -145,10 +143,11 @@ fn file(
     let groups = inference.draft.groups.iter().enumerate();
     let own = groups.filter(|(_, group)| group.root && !group.definitions.is_empty());
     let roots: Vec<usize> = own.map(|(index, _)| index).chain(extra.iter().copied()).collect();
-    let (program, mut ids) = program(inference, &roots)?;
+    let (mut program, mut ids) = program(inference, &roots)?;
+    crate::overflow::list_assumption(&mut program);
     let mut warnings = inference.draft.warnings.clone();
     warnings.sort_by_key(|warning| warning.span);
-    Ok((Compiled { program, warnings, assumptions: Vec::new() }, ids.split_off(roots.len() - extra.len())))
+    Ok((Compiled { program, warnings }, ids.split_off(roots.len() - extra.len())))
 }
 
 fn program(

@@ -20,6 +20,7 @@ mod infer;
 pub mod limits;
 mod matching;
 mod mono;
+mod overflow;
 mod parse;
 mod program;
 mod render;

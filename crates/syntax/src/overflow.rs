@@ -6,24 +6,18 @@
 use std::ops::BitOr;
 
 use recurra_ir::{BaseType, Literal, Prim};
-use recurra_syntax::{Body, NodeId, Program, Term, Type};
 
-pub const ASSUMPTION: &str = "No integer operation overflows.";
+use crate::{Body, NodeId, Program, Term, Type};
+
+const ASSUMPTION: &str = "No integer operation overflows.";
 
 /// What some code does with OCaml's integers, itself or through what it names.
 #[derive(Clone, Copy, Default)]
-pub struct Arithmetic {
+struct Arithmetic {
     /// It computes one by an operation that can wrap around.
     wraps: bool,
     /// It compares some, or makes a size of one.
     steers: bool,
-}
-
-impl Arithmetic {
-    /// Whether an answer about the code may be false after an overflow.
-    pub fn matters(self, speaks_of_values: bool) -> bool {
-        self.wraps && (self.steers || speaks_of_values)
-    }
 }
 
 impl BitOr for Arithmetic {
@@ -34,9 +28,21 @@ impl BitOr for Arithmetic {
     }
 }
 
+/// Lists the assumption with each reported definition whose answers may be false after an overflow.
+pub(crate) fn list_assumption(program: &mut Program) {
+    for (found, definition) in arithmetic(program).into_iter().zip(&mut program.definitions) {
+        let interface = &mut definition.interface;
+        if found.wraps && !interface.hidden {
+            let list =
+                if found.steers { &mut interface.assumptions } else { &mut interface.value_assumptions };
+            list.push(ASSUMPTION.to_owned());
+        }
+    }
+}
+
 /// The arithmetic of each definition.
-pub fn arithmetic(program: &Program) -> Vec<Arithmetic> {
-    let holds_integers = holds_integers(program);
+fn arithmetic(program: &Program) -> Vec<Arithmetic> {
+    let holds_integers = program.types_holding(|ty| *ty == Type::Base(BaseType::Int) || program.is_exn(ty));
     let mut found = vec![Arithmetic::default(); program.definitions.len()];
     for group in program.groups() {
         let bodies = program.definitions[group.definitions.clone()].iter().map(|definition| &definition.body);
@@ -87,29 +93,4 @@ fn wraps(program: &Program, prim: Prim, operands: &[NodeId]) -> bool {
 
 fn literal(program: &Program, node: NodeId) -> Option<&Literal> {
     if let Term::Literal(literal) = &program[node].term { Some(literal) } else { None }
-}
-
-/// For each type, whether a comparison of its values may look at an integer.
-fn holds_integers(program: &Program) -> Vec<bool> {
-    let mut holds = vec![false; program.types.len()];
-    loop {
-        let mut is_changed = false;
-        for (index, ty) in program.types.iter().enumerate() {
-            let now = match ty {
-                Type::Base(base) => *base == BaseType::Int,
-                Type::Opaque | Type::Arrow(..) => false,
-                Type::Tuple(parts) => parts.iter().any(|part| holds[part.index()]),
-                Type::List(element) => holds[element.index()],
-                Type::Data(data) => program[*data]
-                    .constructors
-                    .iter()
-                    .flat_map(|it| &it.fields)
-                    .any(|field| holds[field.index()]),
-            };
-            is_changed |= std::mem::replace(&mut holds[index], now) != now;
-        }
-        if !is_changed {
-            return holds;
-        }
-    }
 }

@@ -13,6 +13,9 @@ use crate::tree::Node;
 /// How deeply modules may nest. Each level lengthens the name of every definition inside it.
 pub(super) const MAX_MODULE_DEPTH: usize = 200;
 
+/// How many unknown modules are named. Each later definition repeats their names.
+const MAX_ASSUMPTIONS: usize = 8;
+
 /// The directives that read definitions from elsewhere.
 const USES: [&str; 3] = ["#use", "#mod_use", "#use_output"];
 
@@ -98,7 +101,14 @@ impl Lowerer {
     fn assume_harmless(&mut self, item: Node) {
         let start: Vec<&str> = item.text().split_whitespace().take(2).collect();
         let sentence = format!("`{}` redefines no name that was in scope before it.", start.join(" "));
-        self.assumptions.push((item.span(), sentence));
+        if self.assumptions.len() == MAX_ASSUMPTIONS {
+            let rest = "Nor does any later `open`, `include`, directive or extension that is not known.";
+            self.assumptions.push((item.span(), rest.to_owned()));
+        } else if self.assumptions.len() < MAX_ASSUMPTIONS
+            && self.assumptions.iter().all(|known| known.1 != sentence)
+        {
+            self.assumptions.push((item.span(), sentence));
+        }
     }
 
     /// Reports the values of a module that is refused.

@@ -3,7 +3,7 @@
 use recurra_cost::CostModel;
 use rstest::rstest;
 
-use crate::{compile, run, value};
+use crate::{compile, interface, run, value};
 
 const FILE: &str = "
     let t () = Raml.tick 1.0; 1
@@ -91,7 +91,9 @@ fn a_stub_is_still_the_tick(#[case] stub: &str, #[case] steps: u64) {
 #[case("[%%define names]", "[%%define names]")]
 #[case("open Core", "open Core")]
 fn what_may_redefine_names_is_an_assumption(#[case] text: &str, #[case] named: &str) {
-    let [(_, sentence)] = &recurra_ocaml::compile(text).unwrap().assumptions[..] else { panic!("not one") };
+    let text = format!("let before x = x;; {text} let after x = x");
+    assert!(interface(&text, "before").assumptions.is_empty());
+    let [sentence] = &interface(&text, "after").assumptions[..] else { panic!("not one") };
     assert!(sentence.starts_with(&format!("`{named}` redefines no name")), "{sentence}");
 }
 

@@ -93,6 +93,20 @@ fn a_returned_number_rests_on_its_arithmetic() {
 }
 
 #[test]
+fn assumptions_pass_through_the_stages() {
+    let source = Source::new("a.ml", "open Helpers let rec f n = if n > 0 then f (n - 1)");
+    let embedded =
+        recurra::stage::embed(&source.compile().unwrap().program, recurra::CostModel::STEPS).unwrap();
+    let term = recurra::stage::extract(&embedded, recurra::Sizes::Relational).unwrap();
+    let [overflow, opened] =
+        &recurra::stage::solve(recurra::stage::model(&term)).functions[0].assumptions[..]
+    else {
+        panic!("there are two");
+    };
+    assert!(overflow.contains("overflows") && opened.contains("open Helpers"));
+}
+
+#[test]
 fn naturals_do_not_overflow() {
     let report = analysis(Source::new("a.pcf", COUNT), "count", "steps").report();
     assert!(report.findings[0].proof().is_some() && report.findings[0].assumptions.is_empty());

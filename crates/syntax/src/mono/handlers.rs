@@ -47,8 +47,7 @@ impl Copier<'_> {
     /// For each slot, whether one call may run both its code and a comparison that may meet a function.
     fn near_doubtful_comparisons(&self) -> Vec<bool> {
         let program = &self.builder.program;
-        let is_exn = |ty: &Type| program.exn.is_some_and(|exn| *ty == Type::Data(exn));
-        let doubtful = program.types_holding(|ty| *ty == Type::Opaque || is_exn(ty));
+        let doubtful = program.types_holding(|ty| *ty == Type::Opaque || program.is_exn(ty));
         let (mut callers, mut callees) =
             (vec![Vec::new(); self.slots.len()], vec![Vec::new(); self.slots.len()]);
         let mut near = vec![false; self.slots.len()];

@@ -52,6 +52,10 @@ impl Program {
         holding
     }
 
+    pub(crate) fn is_exn(&self, ty: &Type) -> bool {
+        self.exn.is_some_and(|exn| *ty == Type::Data(exn))
+    }
+
     /// Whether `size` is the size type of `ty`, as [`super::Body::Assumed`] defines it.
     pub(crate) fn is_size_type(&self, size: TypeId, ty: TypeId) -> bool {
         let is_nat = |ty: TypeId| self[ty] == Type::Base(BaseType::Nat);
