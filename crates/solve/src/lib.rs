@@ -19,6 +19,7 @@ mod procedures;
 mod prover;
 mod relate;
 mod solution;
+mod trace;
 
 use std::collections::BTreeMap;
 
@@ -29,6 +30,7 @@ use rustc_hash::FxHashSet;
 pub use budgets::within;
 use prover::{ClaimId, Prover};
 pub use solution::{Answer, Obstacle, Options, Proved, Solution};
+pub use trace::{Attempt, StopReason};
 
 /// For each function, the claim that is its bound, or what stood in the way.
 type Outcomes = BTreeMap<String, Result<ClaimId, Obstacle>>;

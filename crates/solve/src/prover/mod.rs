@@ -24,6 +24,7 @@ use recurra_ir::Span;
 use recurra_recurrence::{Condition, Definition, Function, System, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::Attempt;
 use branch::{Branch, Role};
 use budget::Budget;
 pub(crate) use fractions::round_up;
@@ -58,6 +59,8 @@ pub(crate) struct Failure {
 pub(crate) struct Prover<'a> {
     /// The system, which has no sum over a range.
     pub system: &'a System,
+    /// What the proposers have tried, in order.
+    pub attempts: Vec<Attempt>,
     context: Context<'a>,
     values: Values<'a>,
     established: Vec<Established>,
@@ -78,6 +81,7 @@ impl<'a> Prover<'a> {
         let (established, by_function, budget) = Default::default();
         let mut prover = Prover {
             system,
+            attempts: Vec::new(),
             context: Context::new(system),
             values: Values::new(system),
             established,
