@@ -18,6 +18,7 @@ mod equations;
 mod procedures;
 mod prover;
 mod relate;
+mod size_kinds;
 mod solution;
 mod trace;
 
@@ -29,6 +30,7 @@ use rustc_hash::FxHashSet;
 
 pub use budgets::within;
 use prover::{ClaimId, Prover};
+pub use size_kinds::{SizeKind, SizeKinds};
 pub use solution::{Answer, Obstacle, Options, Proved, Solution};
 pub use trace::{Attempt, StopReason};
 
@@ -39,7 +41,9 @@ type Outcomes = BTreeMap<String, Result<ClaimId, Obstacle>>;
 pub fn solve(system: &System, roots: &[&str], options: &Options) -> Solution {
     let system = readable_part(system, roots);
     let lifted = kernel::without_sums(&system);
+    let kinds = options.size_kinds.clone().unwrap_or_else(|| size_kinds::from_meanings(&system));
     let mut prover = Prover::new(&lifted, options.work);
+    prover.size_kinds = Some(&kinds);
     let (mut outcomes, mut procedures) = (Outcomes::new(), Vec::new());
     let mut equations = equations::Solver::new(&lifted);
     for component in lifted.components() {

@@ -6,6 +6,8 @@ use recurra_certify::{Certificate, Statement, Theorem};
 use recurra_ir::Span;
 use recurra_recurrence::{Bound, Condition};
 
+use crate::SizeKinds;
+
 /// How hard to search.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -13,6 +15,8 @@ pub struct Options {
     /// The work allowed for each group of functions that call one another, in units of about one arithmetic
     /// operation of the linear programs.
     pub work: u64,
+    /// What the sizes measure. Without it, that is read from their meanings.
+    pub size_kinds: Option<SizeKinds>,
 }
 
 impl Options {
@@ -22,7 +26,7 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { work: Options::DEFAULT_WORK }
+        Options { work: Options::DEFAULT_WORK, size_kinds: None }
     }
 }
 

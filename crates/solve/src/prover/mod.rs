@@ -25,7 +25,7 @@ use recurra_ir::Span;
 use recurra_recurrence::{Function, System};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Attempt;
+use crate::{Attempt, SizeKind, SizeKinds};
 use budget::Budget;
 pub(crate) use fractions::round_up;
 pub(crate) use number::float;
@@ -59,6 +59,8 @@ pub(crate) struct Prover<'a> {
     pub system: &'a System,
     /// What the proposers have tried, in order.
     pub attempts: Vec<Attempt>,
+    /// What the sizes of the system measure.
+    pub size_kinds: Option<&'a SizeKinds>,
     context: Context<'a>,
     values: Values<'a>,
     established: Vec<Established>,
@@ -80,6 +82,7 @@ impl<'a> Prover<'a> {
         let mut prover = Prover {
             system,
             attempts: Vec::new(),
+            size_kinds: None,
             context: Context::new(system),
             values: Values::new(system),
             established,
@@ -94,6 +97,15 @@ impl<'a> Prover<'a> {
     /// The function of this name.
     pub fn function(&self, name: &str) -> Option<&'a Function> {
         self.context.function(name)
+    }
+
+    /// What a parameter of a function, or a constant of the system, measures.
+    ///
+    /// The search must read this and never a meaning or a name, since a component is solved without those.
+    #[allow(dead_code, reason = "the terms still read meanings")]
+    pub fn size_kind(&self, function: &str, size: &str) -> SizeKind {
+        let of = |owner: &str| self.size_kinds?.get(&(owner.to_owned(), size.to_owned())).copied();
+        of(function).or_else(|| of("")).unwrap_or_default()
     }
 
     /// Starts a fresh budget, for the next group of functions.
