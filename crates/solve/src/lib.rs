@@ -14,7 +14,12 @@
 //! ```
 
 mod budgets;
+mod cache;
+mod cancel;
+mod component;
 mod equations;
+mod limits;
+mod obstacle;
 mod procedures;
 mod prover;
 mod relate;
@@ -25,48 +30,55 @@ mod trace;
 use std::collections::BTreeMap;
 
 use recurra_certify::{Certificate, Statement, Theorem, check, kernel};
-use recurra_recurrence::{Condition, Definition, Function, System};
-use rustc_hash::FxHashSet;
+use recurra_recurrence::{Definition, Function, System};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use budgets::within;
-use prover::{ClaimId, Prover};
+pub use cache::Cache;
+pub use cancel::CancelToken;
+use component::{Assembly, Canonical, Role};
+use obstacle::Kind;
+pub use obstacle::Obstacle;
 pub use size_kinds::{SizeKind, SizeKinds};
-pub use solution::{Answer, Obstacle, Options, Proved, Solution};
-pub use trace::{Attempt, StopReason};
-
-/// For each function, the claim that is its bound, or what stood in the way.
-type Outcomes = BTreeMap<String, Result<ClaimId, Obstacle>>;
+pub use solution::{Answer, Options, Proved, Solution};
+pub use trace::{Attempt, ComponentTrace, Reuse, StopReason};
 
 /// Searches for a bound on each function that `roots` reach.
+///
+/// It runs on the current [`rayon`] pool. The answers and the certificate do not depend on the pool or on the cache.
 pub fn solve(system: &System, roots: &[&str], options: &Options) -> Solution {
     let system = readable_part(system, roots);
     let lifted = kernel::without_sums(&system);
     let kinds = options.size_kinds.clone().unwrap_or_else(|| size_kinds::from_meanings(&system));
-    let mut prover = Prover::new(&lifted, options.work);
-    prover.size_kinds = Some(&kinds);
-    let (mut outcomes, mut procedures) = (Outcomes::new(), Vec::new());
-    let mut equations = equations::Solver::new(&lifted);
-    for component in lifted.components() {
-        let members: Vec<&Function> = component.iter().map(|&at| &lifted.functions[at]).collect();
-        match &members[0].definition {
-            Definition::Procedure(_) => procedures.push(members),
-            Definition::Unknown(reason) => {
-                let Function { name, span, .. } = members[0];
-                outcomes.insert(
-                    name.clone(),
-                    Err(Obstacle { reason: reason.clone(), function: name.clone(), span: *span }),
-                );
+    let canonical = Canonical::new(&lifted, roots, &kinds);
+    let mut certificate = Certificate::new(system, []);
+    let mut may_read = true;
+    while let Some(outcomes) = component::outcomes(&canonical, options, may_read) {
+        let Assembly { claims, roles, obstacles, trace } =
+            component::assemble(&lifted, &canonical, &outcomes);
+        certificate = Certificate::new(certificate.system, claims);
+        let is_cached = outcomes.iter().any(|(_, reuse)| reuse.is_some());
+        let theorems = match is_cached.then(|| check(&certificate)) {
+            Some(Ok(theorems)) => theorems.into_iter().map(Some).collect(),
+            // Claims lean on one another, so the entry at fault need not be the one that is refused.
+            Some(Err(_)) => {
+                may_read = false;
+                continue;
             }
-            _ => equations.solve(&mut prover, &members, &mut outcomes),
-        }
+            None => accepted(&mut certificate),
+        };
+        let work = outcomes.iter().fold(0, |sum, (outcome, _)| outcome.work.saturating_add(sum));
+        let functions = answers(&certificate.system, obstacles, theorems.iter().zip(roles));
+        return Solution { functions, certificate, work, trace };
     }
-    outcomes.extend(procedures::solve(&mut prover, &procedures, roots, options.work));
-    let work = prover.spent();
-    let (claims, in_use): (Vec<_>, Vec<_>) =
-        prover.into_claims().map(|(claim, proof, used)| ((claim, proof), used)).unzip();
-    let mut certificate = Certificate::new(system, claims);
-    let theorems = accepted(&mut certificate);
-    Solution { functions: answers(&certificate.system, outcomes, &theorems, &in_use), certificate, work }
+    let cancelled = |function: &Function| {
+        (
+            function.name.clone(),
+            Answer { bound: Err(Obstacle::of(Kind::Cancelled, function)), relations: Vec::new() },
+        )
+    };
+    let functions = certificate.system.functions.iter().map(cancelled).collect();
+    Solution { functions, certificate: Certificate::new(certificate.system, []), work: 0, trace: Vec::new() }
 }
 
 /// The functions that the roots reach. One that the checker cannot read becomes unknown, and all do if the system
@@ -114,28 +126,26 @@ fn accepted(certificate: &mut Certificate) -> Vec<Option<Theorem>> {
 }
 
 /// The answers, read from what the checker has accepted.
-fn answers(
+fn answers<'a>(
     system: &System,
-    mut outcomes: Outcomes,
-    theorems: &[Option<Theorem>],
-    in_use: &[bool],
+    mut obstacles: FxHashMap<String, Obstacle>,
+    theorems: impl Iterator<Item = (&'a Option<Theorem>, Role)>,
 ) -> BTreeMap<String, Answer> {
-    let mut relations: BTreeMap<&str, Vec<&Condition>> = BTreeMap::new();
-    for theorem in
-        theorems.iter().zip(in_use).filter_map(|(theorem, used)| theorem.as_ref().filter(|_| *used))
-    {
-        if let Statement::Relation(relation) = &theorem.claim.statement {
-            relations.entry(&theorem.claim.function).or_default().push(relation);
+    let (mut bounds, mut relations) = (FxHashMap::default(), FxHashMap::<_, Vec<_>>::default());
+    for (theorem, role) in theorems.filter_map(|(theorem, role)| Some((theorem.as_ref()?, role))) {
+        let function = &*theorem.claim.function;
+        match (role, &theorem.claim.statement) {
+            (Role::Bound, _) => bounds.extend(Proved::of(theorem).map(|proved| (function, proved))),
+            (Role::Assumed, Statement::Relation(relation)) => {
+                relations.entry(function).or_default().push(relation)
+            }
+            _ => {}
         }
     }
     let answer = |function: &Function| {
-        let unproved = || Obstacle {
-            reason: "the checker refused the proof that the search found".into(),
-            function: function.name.clone(),
-            span: function.span,
-        };
-        let outcome = outcomes.remove(&function.name).unwrap_or_else(|| Err(unproved()));
-        let bound = outcome.and_then(|id| theorems[id.0].as_ref().and_then(Proved::of).ok_or_else(unproved));
+        let bound = bounds.remove(&*function.name).ok_or_else(|| {
+            obstacles.remove(&function.name).unwrap_or_else(|| Obstacle::of(Kind::Refused, function))
+        });
         let relations = relations.remove(&*function.name).unwrap_or_default();
         let relations = relations.into_iter().map(|relation| kernel::with_call(relation, function)).collect();
         (function.name.clone(), Answer { bound, relations })

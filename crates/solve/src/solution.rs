@@ -1,12 +1,12 @@
 //! What the solver is asked, and what it answers.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use recurra_certify::{Certificate, Statement, Theorem};
-use recurra_ir::Span;
 use recurra_recurrence::{Bound, Condition};
 
-use crate::SizeKinds;
+use crate::{Cache, CancelToken, ComponentTrace, Obstacle, SizeKinds};
 
 /// How hard to search.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,16 +17,24 @@ pub struct Options {
     pub work: u64,
     /// What the sizes measure. Without it, that is read from their meanings.
     pub size_kinds: Option<SizeKinds>,
+    /// Where the outcome of each component is looked for, and kept.
+    pub cache: Option<Arc<dyn Cache>>,
+    /// A token that stops the search. No function has a bound then, and nothing unfinished is cached.
+    pub cancel: Option<CancelToken>,
 }
 
 impl Options {
     /// The default for [`Options::work`].
     pub const DEFAULT_WORK: u64 = 1_500_000_000;
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.as_ref().is_some_and(CancelToken::is_cancelled)
+    }
 }
 
 impl Default for Options {
     fn default() -> Options {
-        Options { work: Options::DEFAULT_WORK, size_kinds: None }
+        Options { work: Options::DEFAULT_WORK, size_kinds: None, cache: None, cancel: None }
     }
 }
 
@@ -38,8 +46,10 @@ pub struct Solution {
     pub functions: BTreeMap<String, Answer>,
     /// The certificate of every bound and relation here. The checker has accepted it.
     pub certificate: Certificate,
-    /// The work that the search took.
+    /// The work that the search took, or took when its outcome was cached.
     pub work: u64,
+    /// How each component was solved, callees first.
+    pub trace: Vec<ComponentTrace>,
 }
 
 /// What is known of one function.
@@ -65,19 +75,6 @@ pub struct Proved {
     pub terminates: bool,
     /// Where the bound applies, if not everywhere.
     pub condition: Option<Condition>,
-}
-
-/// Why a function has no bound.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{reason}")]
-#[non_exhaustive]
-pub struct Obstacle {
-    /// A sentence for the user, without a full stop.
-    pub reason: String,
-    /// The function whose clause or call is in the way; it may be one that is called.
-    pub function: String,
-    /// That clause or call in the source.
-    pub span: Option<Span>,
 }
 
 impl Proved {

@@ -11,6 +11,7 @@ use super::fitting::Fitter;
 use super::group::{Group, Member, is_formula};
 use super::pieces::Layout;
 use super::probe;
+use crate::limits::LIMITS;
 use crate::prover::{ClaimId, Prover, Template};
 
 /// The evaluator's budget for one value.
@@ -68,7 +69,7 @@ pub(super) fn relate(prover: &mut Prover, group: &Group, relations: Vec<(usize, 
     };
     let mut claims: Vec<Claim> = relations.into_iter().map(claim).collect();
     loop {
-        match prover.with_share(8, |prover| prover.establish(claims.clone())) {
+        match prover.with_share(LIMITS.guess_share, |prover| prover.establish(claims.clone())) {
             Ok(ids) => return ids,
             Err(failure) if !failure.exhausted => drop(claims.remove(failure.claim)),
             Err(_) => return Vec::new(),

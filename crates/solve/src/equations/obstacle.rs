@@ -2,11 +2,14 @@
 
 use dashu_int::IBig;
 use recurra_certify::kernel::Need;
-use recurra_recurrence::{Definition, Evaluator, Expr, Stuck, System};
+use recurra_recurrence::{Definition, Evaluator, Expr, Function, Stuck, System};
+use serde::{Deserialize, Serialize};
 
 use super::group::Group;
+use crate::Obstacle;
+use crate::component::Place;
+use crate::obstacle::Kind;
 use crate::prover::Failure;
-use crate::{Obstacle, Outcomes};
 
 /// The most characters of a clause that a reason quotes.
 const MAX_QUOTE: usize = 80;
@@ -14,58 +17,82 @@ const MAX_QUOTE: usize = 80;
 const MAX_WITNESSES: usize = 32;
 const WITNESS_BUDGET: u64 = 5_000;
 
-/// The obstacle of a callee if one has no bound, and else the clause or call where the proof failed.
-pub(super) fn explain(system: &System, group: &Group, failure: &Failure, outcomes: &Outcomes) -> Obstacle {
-    if let Some(obstacle) = group.callees.keys().find_map(|name| outcomes.get(*name)?.as_ref().err()) {
-        return obstacle.clone();
-    }
+/// Where the proof about equations failed.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Fault {
+    gap: Gap,
+    /// The equation, if one is to blame.
+    clause: Option<usize>,
+    /// Small arguments of the first member, at which evaluation may show a fault.
+    points: Vec<Vec<i64>>,
+}
+
+/// What was not shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+enum Gap {
+    OutOfWork,
+    Smaller,
+    Natural,
+    Defined,
+    Covered,
+    Finite,
+    Bound,
+}
+
+/// The clause or call where the proof failed.
+pub(super) fn of(group: &Group, failure: &Failure) -> Obstacle {
+    let (gap, is_undefined) = match failure.need {
+        Some(Need::Smaller) => (Gap::Smaller, true),
+        Some(Need::Natural) => (Gap::Natural, true),
+        Some(Need::Defined) => (Gap::Defined, true),
+        Some(Need::Covered) => (Gap::Covered, true),
+        Some(Need::Finite) => (Gap::Finite, false),
+        _ => (Gap::Bound, false),
+    };
+    let points = group.members[0].points.iter().take(if is_undefined { MAX_WITNESSES } else { 0 });
+    let fault = Fault {
+        gap: if failure.exhausted { Gap::OutOfWork } else { gap },
+        clause: failure.clause,
+        points: points.map(|point| point.iter().map(|it| *it as i64).collect()).collect(),
+    };
     let function = group.members[failure.claim.min(group.members.len() - 1)].function;
+    Obstacle::new(Kind::Equations(fault), &function.name, failure.span)
+}
+
+/// The obstacle, with its sentence, for a fault in `function`, whose component starts with `first`.
+pub(crate) fn explain(
+    system: &System,
+    [first, function]: [&Function; 2],
+    place: Place,
+    fault: &Fault,
+) -> Obstacle {
     let name = function.name.split('#').next().unwrap_or_default();
     let value = match &function.definition {
         Definition::Equations(equations) if name == function.name => {
-            failure.clause.map(|at| &equations[at].value)
+            fault.clause.and_then(|at| equations.get(at)).map(|equation| &equation.value)
         }
         _ => None,
     };
-    let mut calls = Vec::new();
-    value.inspect(|value| {
-        value.walk(&mut |part| match part {
-            Expr::Call(.., origin) if origin.0 == failure.span && !part.to_string().contains('#') => {
-                calls.push(part)
-            }
-            _ => {}
-        });
+    let clause = quote("the clause", value, format!("a clause of `{name}`"));
+    let call = quote("the call", value.and(place.call_in(function)), format!("a call in {clause}"));
+    let reason = witness(system, &first.name, &fault.points).unwrap_or_else(|| match fault.gap {
+        Gap::OutOfWork => format!("the search for a bound on `{name}` ran out of its budget"),
+        Gap::Smaller => format!("nothing is shown to shrink at {call}, so the recursion may not end"),
+        Gap::Natural => format!("an argument or an exponent may be negative at {call}"),
+        Gap::Defined => format!("{call} may lie outside the arguments at which its function is defined"),
+        Gap::Covered => format!("the clauses of `{name}` are not shown to cover every argument"),
+        Gap::Finite => format!("{clause} is infinite"),
+        Gap::Bound => format!("no formula that was tried bounds {clause}"),
     });
-    let clause = quote(
-        "the clause",
-        value.filter(|value| !value.to_string().contains('#')),
-        format!("a clause of `{name}`"),
-    );
-    let call = quote("the call", calls.first().copied(), format!("a call in {clause}"));
-    let reason = match failure.need {
-        _ if failure.exhausted => format!("the search for a bound on `{name}` ran out of its budget"),
-        Some(Need::Smaller) => format!("nothing is shown to shrink at {call}, so the recursion may not end"),
-        Some(Need::Natural) => format!("an argument or an exponent may be negative at {call}"),
-        Some(Need::Defined) => {
-            format!("{call} may lie outside the arguments at which its function is defined")
-        }
-        Some(Need::Covered) => format!("the clauses of `{name}` are not shown to cover every argument"),
-        Some(Need::Finite) => format!("{clause} is infinite"),
-        _ => format!("no formula that was tried bounds {clause}"),
-    };
-    let is_undefined =
-        matches!(failure.need, Some(Need::Smaller | Need::Natural | Need::Defined | Need::Covered));
-    let reason = is_undefined.then(|| witness(system, group)).flatten().unwrap_or(reason);
-    Obstacle { reason, function: name.to_owned(), span: failure.span.or(function.span) }
+    Obstacle { reason, ..Obstacle::new(Kind::Equations(fault.clone()), name, place.span_in(function)) }
 }
 
 /// What goes wrong at the first small argument where evaluation shows a fault. If that lies below every argument
 /// with a value, the user may not think it is ever reached, so a later call that needs it is named too.
-fn witness(system: &System, group: &Group) -> Option<String> {
-    let (member, mut evaluator) = (&group.members[0], Evaluator::new(system).with_budget(WITNESS_BUDGET));
-    let name = &member.function.name;
-    let mut calls = member.points.iter().take(MAX_WITNESSES).map(|point| {
-        let arguments: Vec<IBig> = point.iter().map(|it| (*it as i64).into()).collect();
+fn witness(system: &System, name: &str, points: &[Vec<i64>]) -> Option<String> {
+    let mut evaluator = points.first().map(|_| Evaluator::new(system).with_budget(WITNESS_BUDGET))?;
+    let mut calls = points.iter().map(|point| {
+        let arguments: Vec<IBig> = point.iter().map(|&it| it.into()).collect();
         (evaluator.call(name, &arguments).err(), arguments)
     });
     let is_shown = |fault: &Stuck| {
@@ -85,6 +112,6 @@ fn witness(system: &System, group: &Group) -> Option<String> {
 }
 
 fn quote(kind: &str, expr: Option<&Expr>, otherwise: String) -> String {
-    let text = expr.map(Expr::to_string).filter(|text| text.len() <= MAX_QUOTE);
+    let text = expr.map(Expr::to_string).filter(|text| text.len() <= MAX_QUOTE && !text.contains('#'));
     text.map_or(otherwise, |text| format!("{kind} `{text}`"))
 }

@@ -5,23 +5,20 @@
 
 use recurra_recurrence::Sort;
 
-use super::cost::{Reach, Solved};
-use super::detail::Shelf;
+use super::cost::Reach;
 use super::domain::Guess;
 use super::survey::{Site, Survey, combined, shifted};
 use super::term::LINEAR;
-use super::{Solver, descent, norms_of};
+use super::{Solver, Want, descent, norms_of, obstacle};
+use crate::Obstacle;
+use crate::limits::LIMITS;
+use crate::obstacle::Kind;
 use crate::relate::{Frame, Polyhedron, Row, TooLarge, is_constant, is_gentle, negated, tightened, unit};
-
-/// How many calls deep the arguments are followed to see which limits they keep to.
-const ROUNDS: usize = 4;
-/// The most clauses of a callee that is studied again for one caller.
-const MAX_CLAUSES: usize = 12;
 
 impl<'a> Solver<'_, 'a> {
     /// Puts a bound for this caller in the place of each callee's, where a better one may hold. It tells whether
     /// there was any.
-    pub(super) fn specialise_callees(&mut self, surveys: &[Survey<'a>], shelf: &mut Shelf<'a>) -> bool {
+    pub(super) fn specialise_callees(&mut self, surveys: &[Survey<'a>]) -> bool {
         let sites = || surveys.iter().flat_map(|survey| &survey.sites).filter(|site| site.member.is_none());
         let mut callees: Vec<&str> = sites().filter_map(|site| site.callee).collect();
         callees.sort_unstable();
@@ -29,19 +26,19 @@ impl<'a> Solver<'_, 'a> {
         let mut has_changed = false;
         for callee in callees {
             let calls: Vec<&Site> = sites().filter(|site| site.callee == Some(callee)).collect();
-            has_changed |= self.specialise(callee, &calls, shelf).is_some();
+            has_changed |= self.specialise(callee, &calls).is_some();
         }
         has_changed
     }
 
     /// Does the same for a caller that misses a callee's condition: the callee may have a bound under another.
-    pub(super) fn recondition_callees(&mut self, frames: &[Frame<'a>], shelf: &mut Shelf<'a>) -> bool {
+    pub(super) fn recondition_callees(&mut self, frames: &[Frame<'a>]) -> bool {
         let survey = |member| Survey::new(frames, member, Vec::new(), &self.summaries, &mut self.fuel);
         let surveys: Result<Vec<Survey>, TooLarge> = (0..frames.len()).map(survey).collect();
-        surveys.is_ok_and(|surveys| self.specialise_callees(&surveys, shelf))
+        surveys.is_ok_and(|surveys| self.specialise_callees(&surveys))
     }
 
-    fn specialise(&mut self, callee: &'a str, calls: &[&Site], shelf: &mut Shelf<'a>) -> Option<()> {
+    fn specialise(&mut self, callee: &'a str, calls: &[&Site]) -> Option<()> {
         let frames = [self.summaries.get(callee)?.frame.clone()];
         let meets = |domain: &[Row]| {
             let mut entries =
@@ -54,34 +51,38 @@ impl<'a> Solver<'_, 'a> {
             Ok(solved) if solved.version.order.exponential > 0 => Reach::Polynomial,
             Ok(solved) if solved.version.order.degree >= 2 * LINEAR => Reach::Linear,
             Ok(solved) if solved.version.order.degree > 0 => Reach::First,
-            Err(obstacle) if obstacle.function == callee => Reach::All,
+            Err(obstacle) if obstacle.kind != Kind::Callee => Reach::All,
             _ => return None,
         };
         let signed = frames[0].inputs.iter().zip(1..).filter(|(size, _)| size.sort == Sort::Integer);
         let signed: Vec<Row> = signed.map(|(_, column)| unit(frames[0].inputs.len(), column)).collect();
         (reach != Reach::First || !signed.is_empty()).then_some(())?;
-        let is_small = frames[0].procedure.clauses.len() <= MAX_CLAUSES && frames[0].constants().is_empty();
-        (is_small && self.loops.contains(callee) && !self.is_replaced(callee)).then_some(())?;
+        let is_small = frames[0].procedure.clauses.len() <= LIMITS.specialised_clauses
+            && frames[0].constants().is_empty();
+        let is_usual = self.want(callee) == Want::default();
+        (is_small && is_usual && self.callees.is_lone_loop(callee) && self.prover.spend(0)).then_some(())?;
         let general = Survey::new(&frames, 0, Vec::new(), &self.summaries, &mut self.fuel).ok()?;
         let mut domain = invariant(&general, calls).ok().filter(|domain| !domain.is_empty())?;
         if reach == Reach::First {
             domain = self.signs_that_matter(&general, &domain, signed)?;
         }
-        self.attempted.insert((callee, domain.clone())).then_some(())?;
-        let surveys = self.survey(&frames, &Guess::exactly(vec![domain.clone()])).ok()?;
-        let norms = norms_of(&surveys);
-        (surveys[0].domain == domain && descent::stall(&surveys, &norms).is_none()).then_some(())?;
+        self.ask(callee, Want { within: Some((domain, reach)), is_coarse: false })
+    }
 
-        let general = self.solved.remove(callee)?;
-        self.use_bound(&general, false);
-        if self.blocked(&surveys).and_then(|()| self.bound_costs(&surveys, &norms, reach)).is_ok() {
-            self.attempted.remove(&(callee, domain));
-            self.solved.get_mut(callee)?.iter_mut().for_each(|solved| solved.is_special = true);
-            shelf.general.push((callee, general));
-            return Some(());
+    /// Bounds a loop on the inputs where these forms are at least 0. Its relations are those on all inputs.
+    pub(super) fn bound_within(
+        &mut self,
+        frames: &[Frame<'a>],
+        domain: &[Row],
+        reach: Reach,
+    ) -> Result<(), Obstacle> {
+        let surveys = self.survey(frames, &Guess::exactly(vec![domain.to_vec()]))?;
+        let norms = norms_of(&surveys);
+        if surveys[0].domain != domain || descent::stall(&surveys, &norms).is_some() {
+            return Err(obstacle::of(&frames[0], Kind::NoFit));
         }
-        self.put_back(callee, general);
-        None
+        self.blocked(&surveys)?;
+        self.bound_costs(&surveys, &norms, reach)
     }
 
     /// The `signed` inputs that the invariant keeps from being negative, if one of them may fall below 0 without it.
@@ -105,25 +106,6 @@ impl<'a> Solver<'_, 'a> {
         let is_new = self.solved[survey.name()].as_ref().is_ok_and(|solved| solved.domain.is_empty());
         (is_new && signed.iter().any(is_unchecked)).then_some(signed)
     }
-
-    /// Whether another bound on a callee is in use than its usual one.
-    fn is_replaced(&self, callee: &str) -> bool {
-        self.solved[callee].as_ref().is_ok_and(|solved| solved.is_coarse || solved.is_special)
-    }
-
-    /// Brings back what is known of a callee on all its inputs.
-    pub(super) fn put_back(&mut self, callee: &'a str, general: Result<Solved<'a>, crate::Obstacle>) {
-        self.use_bound(&general, true);
-        if let Some(special) = self.solved.insert(callee, general) {
-            self.use_bound(&special, false);
-        }
-    }
-
-    fn use_bound(&mut self, solved: &Result<Solved<'a>, crate::Obstacle>, in_use: bool) {
-        if let Ok(solved) = solved {
-            self.prover.set_in_use(solved.version.claim, in_use);
-        }
-    }
 }
 
 /// Forms in a procedure's inputs that are at least 0 at these calls of it, and stay so at its calls of itself.
@@ -135,7 +117,7 @@ fn invariant(survey: &Survey, calls: &[&Site]) -> Result<Vec<Row>, TooLarge> {
     if reached.contains(&survey.space) {
         return Ok(Vec::new());
     }
-    for _ in 0..ROUNDS {
+    for _ in 0..LIMITS.invariant_rounds {
         for next in successors(survey, &reached.half_spaces())? {
             reached = reached.join(&next)?;
         }

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::relate::names_in;
 
 /// Why the size of a result matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Interest {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Interest {
     /// It does not.
     Unused,
     /// A root returns it, or something that is made from it, so the user sees it.
@@ -18,7 +18,7 @@ pub(super) enum Interest {
 
 /// The interest in each result, by its function's name and its position.
 #[derive(Default)]
-pub(super) struct Demand<'a>(FxHashMap<(&'a str, usize), Interest>);
+pub(crate) struct Demand<'a>(FxHashMap<(&'a str, usize), Interest>);
 
 impl<'a> Demand<'a> {
     /// Follows results backwards, from their uses to the calls that make them. Callees come first in `components`.
@@ -42,6 +42,20 @@ impl<'a> Demand<'a> {
             }
         }
         demand
+    }
+
+    /// The demand on some functions, given the interest in each result of each.
+    pub fn on(functions: &'a [Function], interests: &[Vec<Interest>]) -> Demand<'a> {
+        let each = functions.iter().zip(interests).flat_map(|(function, interests)| {
+            interests.iter().enumerate().map(|(result, interest)| ((&*function.name, result), *interest))
+        });
+        Demand(each.collect())
+    }
+
+    /// The interest in each result of a function.
+    pub fn of_results(&self, function: &'a Function) -> Vec<Interest> {
+        let Definition::Procedure(procedure) = &function.definition else { return Vec::new() };
+        (0..procedure.results.len()).map(|result| self.of(&function.name, result)).collect()
     }
 
     pub fn of(&self, function: &'a str, result: usize) -> Interest {

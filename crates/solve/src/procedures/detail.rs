@@ -8,26 +8,14 @@ use dashu_ratio::RBig;
 use recurra_certify::{Claim, Statement};
 use recurra_recurrence::{Binary, Bound, Condition, Expr, Piece, Sort, Step, Variable};
 
-use super::cost::{Solved, Version};
-use super::{SIDE_SHARE, Solver};
-use crate::Obstacle;
-use crate::relate::{self, Frame, names_in};
-
-/// The most branches that the claims about its callees may bring about in one clause.
-const MAX_BRANCHES: usize = 64;
-
-/// What was set aside while a component is solved.
-#[derive(Default)]
-pub(super) struct Shelf<'a> {
-    bounds: Vec<&'a str>,
-    cases: Vec<(&'a str, Option<Condition>)>,
-    /// What is known on all inputs of the callees that have a bound for this caller alone.
-    pub general: Vec<(&'a str, Result<Solved<'a>, Obstacle>)>,
-}
+use super::cost::Version;
+use super::{Solver, Want};
+use crate::limits::LIMITS;
+use crate::relate::{self, Frame, Row, names_in};
 
 impl<'a> Solver<'_, 'a> {
     /// Makes the claims about callees coarse where a clause has too many branches otherwise.
-    pub(super) fn coarsen_crowded(&mut self, frames: &[Frame<'a>], shelf: &mut Shelf<'a>) {
+    pub(super) fn coarsen_crowded(&mut self, frames: &[Frame<'a>]) {
         for clause in frames.iter().flat_map(|frame| &frame.procedure.clauses) {
             let calls = clause.steps.iter().filter_map(|step| match step {
                 Step::Call { function, arguments, .. } if !names_in(arguments).is_empty() => {
@@ -38,37 +26,26 @@ impl<'a> Solver<'_, 'a> {
             let callees: Vec<&str> = calls.collect::<BTreeSet<_>>().into_iter().map(|call| call.0).collect();
             let is_crowded = |solver: &Self| {
                 let each = callees.iter().map(|callee| solver.branches(callee));
-                each.fold(1, usize::saturating_mul) > MAX_BRANCHES
+                each.fold(1, usize::saturating_mul) > LIMITS.branches
             };
             if is_crowded(self) {
-                self.coarsen_bounds(&callees, shelf);
+                self.coarsen_bounds(&callees);
             }
             if is_crowded(self) {
-                callees.iter().for_each(|callee| self.shelve_cases(callee, shelf));
+                callees.iter().for_each(|callee| self.drop_cases(callee));
             }
         }
     }
 
     /// Puts a bound without cases in the place of each that has some, and tells whether there was any.
-    pub(super) fn coarsen_bounds(&mut self, callees: &[&'a str], shelf: &mut Shelf<'a>) -> bool {
-        let before = shelf.bounds.len();
-        for callee in callees {
-            if self.prepare_coarse(callee).is_some() {
-                self.swap_versions(callee);
-                shelf.bounds.push(callee);
-            }
-        }
-        shelf.bounds.len() > before
-    }
-
-    /// Brings back the sharp and general claims.
-    pub(super) fn restore(&mut self, shelf: Shelf<'a>) {
-        shelf.bounds.iter().for_each(|callee| self.swap_versions(callee));
-        shelf.general.into_iter().for_each(|(callee, general)| self.put_back(callee, general));
-        for (callee, cases) in shelf.cases {
-            self.prover.set_in_use(self.case_claims[callee], true);
-            self.summaries.entry(callee).and_modify(|summary| summary.cases = cases);
-        }
+    pub(super) fn coarsen_bounds(&mut self, callees: &[&'a str]) -> bool {
+        let mut coarsen = |callee: &&'a str| {
+            let (solved, want) = (self.solved.get(callee)?.as_ref().ok()?, self.want(callee));
+            (!want.is_coarse).then_some(())?;
+            coarse(&solved.version.bound, &solved.domain, &self.summaries[callee].frame.inputs)?;
+            self.ask(callee, Want { is_coarse: true, ..want })
+        };
+        callees.iter().filter_map(&mut coarsen).count() > 0
     }
 
     /// Into how many branches a call splits a proof, at most.
@@ -84,44 +61,34 @@ impl<'a> Solver<'_, 'a> {
         for piece in pieces {
             piece.value.walk(&mut |part| choices.extend(is_choice(part).then_some(part)));
         }
-        (cases * pieces.len()) << choices.len().min(MAX_BRANCHES.ilog2() as usize + 1)
+        (cases * pieces.len()) << choices.len().min(LIMITS.branches.ilog2() as usize + 1)
     }
 
-    fn shelve_cases(&mut self, callee: &'a str, shelf: &mut Shelf<'a>) {
-        if let Some(summary) = self.summaries.get_mut(callee).filter(|summary| summary.cases.is_some()) {
+    fn drop_cases(&mut self, callee: &str) {
+        if self.summaries.get_mut(callee).and_then(|summary| summary.cases.take()).is_some() {
             self.prover.set_in_use(self.case_claims[callee], false);
-            shelf.cases.push((callee, summary.cases.take()));
         }
     }
 
-    fn swap_versions(&mut self, callee: &str) {
-        if let Some(Ok(solved)) = self.solved.get_mut(callee)
-            && let Some(Some(spare)) = &mut solved.spare
-        {
-            std::mem::swap(&mut solved.version, spare);
-            solved.is_coarse ^= true;
-            self.prover.set_in_use(spare.claim, false);
-            self.prover.set_in_use(solved.version.claim, true);
-        }
-    }
-
-    /// Proves the coarse bound on a callee from its sharp one, the first time that it is asked for. None if there
-    /// is no such bound, or it is in use already.
-    fn prepare_coarse(&mut self, callee: &str) -> Option<()> {
-        let solved = self.solved.get_mut(callee)?.as_mut().ok().filter(|solved| !solved.is_coarse)?;
-        let frame = &self.summaries[callee].frame;
-        let spare = solved.spare.get_or_insert_with(|| {
-            let value = coarse(&solved.version.bound, &frame.inputs)?;
+    /// Replaces the bound on a member by a coarse one that follows from it, if there is any.
+    pub(super) fn coarsen_member(&mut self, frame: &Frame<'a>) {
+        let name = &*frame.function.name;
+        let Some(Ok(mut solved)) = self.solved.remove(name) else { return };
+        let proved = coarse(&solved.version.bound, &solved.domain, &frame.inputs).and_then(|value| {
             let bound =
                 Bound { pieces: vec![Piece { guard: relate::region(&solved.domain, &frame.inputs), value }] };
             let statement = Statement::Bound { bound, potential: None, exact: false };
-            let claim = Claim { function: callee.to_owned(), statement };
-            let proved = self.prover.with_share(SIDE_SHARE, |prover| {
-                super::pieces::corollaries(prover, vec![claim], &solved.support)
-            });
-            Some(Version::of(self.prover, proved.ok()?[0], &frame.function.parameters))
+            let claim = Claim { function: name.to_owned(), statement };
+            self.prover.with_share(LIMITS.side_share, |prover| {
+                super::pieces::corollaries(prover, vec![claim], &solved.support).ok()
+            })
         });
-        spare.as_ref().map(|_| ())
+        if let Some(proved) = proved {
+            // The other members' proofs go on from the sharp bound.
+            self.prover.set_in_use(proved[0], false);
+            solved.version = Version::of(self.prover, proved[0], &frame.function.parameters);
+        }
+        self.solved.insert(name, Ok(solved));
     }
 }
 
@@ -135,13 +102,14 @@ fn is_choice(expr: &Expr) -> bool {
 }
 
 /// One formula that is at least each piece and has fewer choices; none if the bound is such a formula already.
-fn coarse(bound: &Bound, sizes: &[Variable]) -> Option<Expr> {
+fn coarse(bound: &Bound, domain: &[Row], sizes: &[Variable]) -> Option<Expr> {
     let mut greatest: BTreeMap<Expr, RBig> = BTreeMap::new();
     let mut has_changed = bound.pieces.len() > 1;
     for piece in &bound.pieces {
-        let added = added_part(&piece.value);
+        let rewritten = in_differences(&piece.value, domain, sizes);
+        let added = added_part(rewritten.as_ref().unwrap_or(&piece.value));
         let raised = raised(&added, sizes);
-        has_changed |= raised != added;
+        has_changed |= raised != added || rewritten.is_some();
         for (coefficient, term) in raised.terms() {
             let known = greatest.entry(term).or_default();
             *known = coefficient.max(known.clone());
@@ -149,6 +117,30 @@ fn coarse(bound: &Bound, sizes: &[Variable]) -> Option<Expr> {
     }
     let terms = greatest.into_iter().map(|(term, coefficient)| Expr::Number(coefficient) * term);
     has_changed.then(|| Expr::Sum(terms.collect()).tidy())
+}
+
+/// The formula in the differences of signed sizes that its domain keeps from being negative, if it has any.
+///
+/// `up(i, j) = 3 + up(i, j - 1)`, which ends at `i = j`, costs `3j - 3i` if `i <= j`. Neither term suggests a bound to
+/// a caller that tests `i <= j` first. `3*max(j - i, 0)` does.
+fn in_differences(formula: &Expr, domain: &[Row], sizes: &[Variable]) -> Option<Expr> {
+    let (mut formula, mut differences) = (formula.clone(), Vec::new());
+    for form in domain.iter().filter(|form| form[1..].iter().filter(|factor| **factor != 0).count() > 1) {
+        let mut terms = sizes.iter().zip(&form[1..]).filter(|(size, _)| formula.mentions(&size.name));
+        let is_signed = terms.clone().any(|(size, factor)| *factor != 0 && size.sort == Sort::Integer);
+        let Some((size, _)) = terms.find(|(_, factor)| is_signed && **factor == 1) else { continue };
+        // With `d = j - i`, the size `j` is `d + i`.
+        let (name, difference) = (format!("#{}", differences.len()), relate::expression(form, sizes));
+        let value = Expr::variable(&name) + Expr::variable(&size.name) - difference;
+        formula = formula.substitute(&|other| (other == size.name).then(|| value.clone())).tidy();
+        let [added, taken] =
+            [1, -1].map(|sign| form.iter().map(|it| it.saturating_mul(sign).max(0)).collect::<Row>());
+        let [added, taken] = [added, taken].map(|side| relate::expression(&side, sizes));
+        differences.push((name, Expr::binary(Binary::Monus, added, taken)));
+    }
+    let difference =
+        |name: &str| differences.iter().find(|(other, _)| other == name).map(|(_, it)| it.clone());
+    (!differences.is_empty()).then(|| formula.substitute(&difference))
 }
 
 /// The formula without the terms that it subtracts.

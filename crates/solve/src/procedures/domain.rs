@@ -6,12 +6,9 @@ use super::Solver;
 use super::descent::Norms;
 use super::survey::{Site, Survey, combined, shifted};
 use crate::Obstacle;
+use crate::limits::LIMITS;
+use crate::obstacle::Kind;
 use crate::relate::{self, Frame, Polyhedron, Row, Summaries, is_constant, opposite, tightened, unit};
-
-/// The most conditions that are added, one after another, to keep calls within the domains of their callees.
-const MAX_STRENGTHENINGS: usize = 8;
-/// The most conditions that are tried against one call at which a recursion may stall.
-const MAX_GUESSES: usize = 6;
 
 /// A condition to try.
 pub(super) struct Guess {
@@ -47,7 +44,7 @@ impl<'a> Solver<'_, 'a> {
     ) -> Result<Vec<Survey<'a>>, Obstacle> {
         let mut survey = |member: usize, domain| {
             Survey::new(frames, member, domain, &self.summaries, &mut self.fuel)
-                .map_err(|_| super::obstacle::too_large(&frames[member]))
+                .map_err(|_| super::obstacle::of(&frames[member], Kind::TooManySizes))
         };
         let mut surveys = (guess.domains.iter().cloned())
             .enumerate()
@@ -73,14 +70,15 @@ impl<'a> Solver<'_, 'a> {
                     let needed = surveys[member].form_at(site, &relate::expression(form, &frame.inputs))?;
                     let outside =
                         site.cases.iter().find(|case| case.minimum(&needed).is_none_or(|least| least < 0))?;
-                    let obstacle = super::obstacle::outside_domain(&surveys[member], site, frame, form);
+                    let missed = Kind::OutsideDomain(relate::inequality(form, &frame.inputs));
+                    let obstacle = super::obstacle::at(&surveys[member], site, missed);
                     let remedy = avoidance(&surveys[member], outside, &needed);
                     Some((member, remedy.filter(|_| guess.may_narrow || site.member.is_none()), obstacle))
                 })
             });
             match stray {
                 None => break,
-                Some((member, Some(form), _)) if round < MAX_STRENGTHENINGS => {
+                Some((member, Some(form), _)) if round < LIMITS.strengthenings => {
                     let old = &surveys[member].domain;
                     let kept = old.iter().filter(|known| known[1..] != form[1..]).cloned();
                     surveys[member] = survey(member, kept.chain([form.clone()]).collect())?;
@@ -145,7 +143,7 @@ pub(super) fn from_guards(surveys: &[Survey], norms: &[Norms], stalled: usize, s
         domains[member].sort_by(|a, b| b.cmp(a));
         Guess { domains, may_narrow: true }
     };
-    forms.into_iter().take(MAX_GUESSES).map(guess).collect()
+    forms.into_iter().take(LIMITS.guesses).map(guess).collect()
 }
 
 /// That an input in a dividend is not negative, and that one which is a divisor is at least 2.

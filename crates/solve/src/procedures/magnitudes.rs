@@ -21,7 +21,7 @@ impl<'a> Solver<'_, 'a> {
         let naturals: Vec<Row> = signed.map(|(_, column)| unit(frame.inputs.len(), column)).collect();
         let known = self.solved.get(name)?.as_ref().ok()?;
         let is_open = known.domain.is_empty() && known.version.order.degree > 0;
-        (is_open && !naturals.is_empty() && self.loops.contains(name) && recurs_on_remainder(frame))
+        (is_open && !naturals.is_empty() && self.callees.is_lone_loop(name) && recurs_on_remainder(frame))
             .then_some(())?;
         let surveys = self.survey(frames, &Guess::exactly(vec![naturals.clone()])).ok()?;
 

@@ -3,7 +3,9 @@
 //! Polyhedra say how sizes change at each call, which suggests the terms of a bound. The prover then finds
 //! the least coefficients. Only what it proves is kept, so a wrong suggestion costs time and nothing else.
 
+mod callees;
 mod context;
+#[allow(dead_code, reason = "a bound's flags for its other versions are not read")]
 mod cost;
 mod demand;
 mod descent;
@@ -25,132 +27,113 @@ mod term;
 mod tests;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use recurra_recurrence::{Definition, Function};
-use rustc_hash::{FxHashMap, FxHashSet};
+use recurra_recurrence::Function;
+use rustc_hash::FxHashMap;
 
-use self::cost::{Reach, Solved};
-use self::demand::Demand;
+use self::callees::Bounds;
+pub(crate) use self::callees::{Facts, Want};
+use self::cost::Reach;
+pub(crate) use self::demand::{Demand, Interest};
 use self::descent::Norms;
-use self::detail::Shelf;
 use self::domain::Guess;
 use self::estimate::Sizes;
 use self::survey::Survey;
 use crate::Obstacle;
+use crate::component::{Component, Knowledge, Known, Role};
+use crate::limits::LIMITS;
+use crate::obstacle::Kind;
 use crate::prover::{ClaimId, Prover};
-use crate::relate::{Constants, Frame, Fuel, Row, Summaries};
+use crate::relate::{Frame, Fuel, Summaries};
 
-/// The work on polyhedra allowed for the relations of a component, and again for its surveys.
-const POLYHEDRAL_WORK: u64 = 100_000_000;
-/// An attempt that the cost may do without gets one part in this many of a component's budget.
-const SIDE_SHARE: u64 = 15;
-/// A search starts no new attempt once it has spent one part in this many.
-const SEARCH_SHARE: u64 = 8;
-/// How many conditions that make a size shrink are followed up with a search.
-const MAX_CONDITIONS: usize = 2;
-/// How many conditions are looked at.
-const MAX_SURVEYS: usize = 20;
-/// The most procedures that may call one another. The work on a component is not linear in their number.
-const MAX_MEMBERS: usize = 400;
-/// The most calls in one clause. The work on a clause is not linear in their number either.
-const MAX_CALLS: usize = 400;
+const SIDE_SHARE: u64 = LIMITS.side_share;
+const SEARCH_SHARE: u64 = LIMITS.search_share;
 
-/// Bounds the procedures of `components`, which come callees first. Each gets the claim to show, or an obstacle.
-///
-/// `work` is the prover's budget for one component.
-pub(crate) fn solve<'a>(
-    prover: &mut Prover<'a>,
-    components: &[Vec<&'a Function>],
-    roots: &[&str],
-    work: u64,
-) -> BTreeMap<String, Result<ClaimId, Obstacle>> {
-    let system = prover.system;
-    let unknown = system.functions.iter().filter_map(|function| match &function.definition {
-        Definition::Unknown(reason) => {
-            Some((function.name.as_str(), Err(obstacle::of(function, reason.clone()))))
-        }
-        _ => None,
-    });
+/// Bounds procedures that call one another, from what is known of those that they call.
+pub(crate) fn solve<'a>(component: &'a Component, callees: &Knowledge<'a>, want: &Want) -> Known<'a> {
+    let members = callees.members(component);
     let mut solver = Solver {
-        prover,
-        constants: system.constants.iter().map(|constant| (constant.name.as_str(), constant)).collect(),
-        demand: Demand::new(components, roots),
+        prover: &mut callees.prover(),
+        callees,
+        demand: Demand::on(members, &component.interests),
         summaries: Summaries::new(),
         case_claims: FxHashMap::default(),
         sizes: Sizes::new(),
-        solved: unknown.collect(),
-        loops: components.iter().filter_map(|component| lone_loop(component)).collect(),
-        attempted: FxHashSet::default(),
+        solved: Bounds::default(),
+        wants: BTreeMap::new(),
+        asked: Vec::new(),
         fuel: Fuel(0),
-        patience: work / SEARCH_SHARE,
+        patience: callees.options.work / SEARCH_SHARE,
     };
-    for component in components {
-        if let Err(obstacle) = solver.component(component) {
-            let failed = component.iter().map(|function| (function.name.as_str(), Err(obstacle.clone())));
-            solver.solved.extend(failed);
-        }
+    solver.learn_callees(members);
+    if let Err(obstacle) = solver.component(members, want) {
+        members.iter().for_each(|function| solver.solved.insert(&function.name, Err(obstacle.clone())));
     }
-    let mut answer = |function: &&Function| {
-        Some((
-            function.name.clone(),
-            solver.solved.remove(&*function.name)?.map(|solved| solved.version.claim),
-        ))
+    let bound = |function: &Function| {
+        solver.solved[&function.name].as_ref().map(|solved| solved.version.claim).map_err(Clone::clone)
     };
-    components.iter().flatten().filter_map(&mut answer).collect()
+    let bounds = members.iter().map(bound).collect();
+    let facts = members.iter().map(|function| (&*function.name, solver.facts(&function.name))).collect();
+    Known { outcome: solver.prover.take_outcome(bounds), facts }
 }
 
-/// What is known of the components so far.
+/// The search on one component. Its tables hold the members and the procedures just below them.
 struct Solver<'p, 'a> {
     prover: &'p mut Prover<'a>,
-    constants: Constants<'a>,
+    callees: &'p Knowledge<'a>,
     demand: Demand<'a>,
     summaries: Summaries<'a>,
     /// The claim that proves the cases of each summary that has some.
     case_claims: FxHashMap<&'a str, ClaimId>,
     sizes: Sizes<'a>,
-    solved: FxHashMap<&'a str, Result<Solved<'a>, Obstacle>>,
-    /// The procedures that call themselves, and are called back by no other.
-    loops: FxHashSet<&'a str>,
-    /// The domains on which such a procedure was found to have no better bound.
-    attempted: FxHashSet<(&'a str, Vec<Row>)>,
+    solved: Bounds<'a>,
+    /// Which bound is assumed of each callee, where that has not always been the usual one.
+    wants: BTreeMap<&'a str, Want>,
+    /// The answers to the queries that this search has made.
+    asked: Vec<Arc<Known<'a>>>,
     fuel: Fuel,
     /// The work after which a search starts no new attempt.
     patience: u64,
 }
 
 impl<'a> Solver<'_, 'a> {
-    fn component(&mut self, component: &[&'a Function]) -> Result<(), Obstacle> {
-        let frames = Frame::of(component, &self.constants, &self.summaries);
-        if frames.len() > MAX_MEMBERS {
-            return Err(obstacle::too_many(&frames));
+    fn component(&mut self, members: &'a [Function], want: &Want) -> Result<(), Obstacle> {
+        let frames = Frame::of(&members.iter().collect::<Vec<_>>(), &self.callees.constants, &self.summaries);
+        if frames.len() > LIMITS.members {
+            return Err(obstacle::of(&frames[0], Kind::TooManyMembers(frames.len())));
         }
-        if let Some(frame) = frames.iter().find(|frame| frame.most_calls() > MAX_CALLS) {
-            return Err(obstacle::too_long(frame));
+        if let Some(frame) = frames.iter().find(|frame| frame.most_calls() > LIMITS.calls) {
+            return Err(obstacle::of(frame, Kind::TooManyCalls(frame.most_calls())));
         }
-        let mut shelf = Shelf::default();
+        self.coarsen_crowded(&frames);
         self.refuel();
-        self.coarsen_crowded(&frames, &mut shelf);
-        self.relate(&frames);
-        self.refuel();
-        let outcome = self.search(&frames, &mut shelf);
-        self.improve_by_magnitudes(&frames);
-        self.restore(shelf);
-        outcome
+        if let Some((domain, reach)) = &want.within {
+            self.learn(&members[0].name, |role| role != Role::Bound);
+            self.bound_within(&frames, domain, *reach)?;
+        } else {
+            self.relate(&frames);
+            self.refuel();
+            self.search(&frames)?;
+            self.improve_by_magnitudes(&frames);
+        }
+        frames.iter().filter(|_| want.is_coarse).for_each(|frame| self.coarsen_member(frame));
+        Ok(())
     }
 
     /// Bounds a component on all its inputs if some size always shrinks, and else under a condition.
-    fn search(&mut self, frames: &[Frame<'a>], shelf: &mut Shelf<'a>) -> Result<(), Obstacle> {
+    fn search(&mut self, frames: &[Frame<'a>]) -> Result<(), Obstacle> {
         let mut surveys = match self.survey(frames, &Guess::none(frames)) {
-            Err(_) if self.recondition_callees(frames, shelf) => self.survey(frames, &Guess::none(frames))?,
+            Err(_) if self.recondition_callees(frames) => self.survey(frames, &Guess::none(frames))?,
             surveys => surveys?,
         };
-        if self.specialise_callees(&surveys, shelf) {
+        if self.specialise_callees(&surveys) {
             surveys = self.survey(frames, &Guess::none(frames))?;
         }
         self.blocked(&surveys)?;
         let norms = norms_of(&surveys);
         let Some((member, site)) = descent::stall(&surveys, &norms) else {
-            return self.bound(frames, surveys, &norms, shelf);
+            return self.bound(frames, surveys, &norms);
         };
         // A recursion that pays at each call and returns only on some inputs is unlikely to have a bound on all.
         let is_partial =
@@ -171,8 +154,8 @@ impl<'a> Solver<'_, 'a> {
 
     /// Tries conditions, and adds to those under which the recursion still stalls. It tells whether one served.
     fn bound_conditionally(&mut self, frames: &[Frame<'a>], mut guesses: Vec<Guess>) -> bool {
-        let mut searches = 0..MAX_CONDITIONS;
-        for next in 0..MAX_SURVEYS {
+        let mut searches = 0..LIMITS.conditional_searches;
+        for next in 0..LIMITS.conditions {
             let Some(guess) = guesses.get(next) else { break };
             let Ok(surveys) = self.survey(frames, guess) else { continue };
             if surveys.iter().any(|survey| survey.recursions().next().is_none()) {
@@ -188,13 +171,14 @@ impl<'a> Solver<'_, 'a> {
             if searches.next().is_none() {
                 break;
             }
-            // What holds at the calls under one condition need not hold under the next.
-            let mut own = Shelf::default();
-            self.specialise_callees(&surveys, &mut own);
-            let outcome = self.bound(frames, surveys, &norms, &mut own);
-            self.restore(own);
-            if outcome.is_ok() {
+            let usual = self.wants.clone();
+            self.specialise_callees(&surveys);
+            if self.bound(frames, surveys, &norms).is_ok() {
                 return true;
+            }
+            // What holds at the calls under one condition need not hold under the next.
+            for callee in self.wants.clone().into_keys() {
+                self.ask(callee, usual.get(callee).cloned().unwrap_or_default());
             }
         }
         false
@@ -206,39 +190,30 @@ impl<'a> Solver<'_, 'a> {
         frames: &[Frame<'a>],
         surveys: Vec<Survey<'a>>,
         norms: &[Norms],
-        shelf: &mut Shelf<'a>,
     ) -> Result<(), Obstacle> {
         let surveys = self.bound_results(frames, surveys, norms);
         let outcome = self.bound_costs(&surveys, norms, Reach::All);
         let callees = || surveys.iter().flat_map(|survey| &survey.sites).filter_map(|site| site.callee);
-        if outcome.is_err() && self.coarsen_bounds(&callees().collect::<Vec<_>>(), shelf) {
+        if outcome.is_err() && self.coarsen_bounds(&callees().collect::<Vec<_>>()) {
             return self.bound_costs(&surveys, norms, Reach::All).or(outcome);
         }
         outcome
     }
 
-    /// Passes on the obstacle of the first callee without a bound that a run can reach.
+    /// Fails at the first callee without a bound that a run can reach.
     fn blocked(&self, surveys: &[Survey<'a>]) -> Result<(), Obstacle> {
-        for site in surveys.iter().flat_map(|survey| &survey.sites) {
-            if let Some(Err(obstacle)) = site.callee.and_then(|callee| self.solved.get(callee)) {
-                return Err(Obstacle { span: obstacle.span.or(site.span), ..obstacle.clone() });
-            }
-        }
-        Ok(())
+        let mut sites = surveys.iter().flat_map(|survey| survey.sites.iter().map(move |site| (survey, site)));
+        let found =
+            sites.find(|(_, site)| matches!(site.callee.and_then(|it| self.solved.get(it)), Some(Err(_))));
+        found.map_or(Ok(()), |(survey, site)| Err(obstacle::at(survey, site, Kind::Callee)))
     }
 
     fn refuel(&mut self) {
         self.prover.refuel();
-        self.fuel = Fuel(POLYHEDRAL_WORK);
+        self.fuel = Fuel(if self.prover.is_cancelled() { 0 } else { LIMITS.polyhedral_work });
     }
 }
 
 fn norms_of(surveys: &[Survey]) -> Vec<Norms> {
     surveys.iter().enumerate().map(|(member, survey)| Norms::of(survey, member)).collect()
-}
-
-/// The name of the only member of a component, if it calls itself.
-fn lone_loop<'a>(component: &[&'a Function]) -> Option<&'a str> {
-    let [function] = component else { return None };
-    function.callees().into_iter().find(|callee| *callee == function.name)
 }

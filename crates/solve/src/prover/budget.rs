@@ -2,11 +2,15 @@
 
 use std::cell::Cell;
 
+use crate::CancelToken;
+
 /// Work done and work allowed, in units of about one floating-point operation.
 #[derive(Debug, Default)]
 pub(crate) struct Budget {
     spent: Cell<u64>,
     limit: Cell<u64>,
+    /// Once this is cancelled, no work is left.
+    pub cancel: Option<CancelToken>,
 }
 
 impl Budget {
@@ -29,6 +33,10 @@ impl Budget {
     }
 
     pub fn left(&self) -> u64 {
-        self.limit.get().saturating_sub(self.spent())
+        if self.is_cancelled() { 0 } else { self.limit.get().saturating_sub(self.spent()) }
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.as_ref().is_some_and(CancelToken::is_cancelled)
     }
 }

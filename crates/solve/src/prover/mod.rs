@@ -19,13 +19,16 @@ mod template;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use recurra_certify::kernel::{self, Context, Need, Table, Values};
 use recurra_certify::{Claim, Proof};
 use recurra_ir::Span;
 use recurra_recurrence::{Function, System};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Attempt, SizeKind, SizeKinds};
+use crate::component::{self, Outcome, Proven};
+use crate::{Attempt, CancelToken, Obstacle, SizeKind, SizeKinds};
 use budget::Budget;
 pub(crate) use fractions::round_up;
 pub(crate) use number::float;
@@ -61,7 +64,7 @@ pub(crate) struct Prover<'a> {
     pub attempts: Vec<Attempt>,
     /// What the sizes of the system measure.
     pub size_kinds: Option<&'a SizeKinds>,
-    context: Context<'a>,
+    context: Arc<Context<'a>>,
     values: Values<'a>,
     established: Vec<Established>,
     by_function: FxHashMap<String, Vec<ClaimId>>,
@@ -71,20 +74,29 @@ pub(crate) struct Prover<'a> {
 
 struct Established {
     claim: Claim,
-    proof: Proof,
+    /// None for a claim about a callee that another search has proved.
+    proof: Option<Proof>,
     in_use: bool,
 }
 
 impl<'a> Prover<'a> {
     /// A prover that allows `work` for each group of functions.
     pub fn new(system: &'a System, work: u64) -> Prover<'a> {
+        Prover {
+            values: Values::new(system),
+            ..Prover::sharing(system, Arc::new(Context::new(system)), work)
+        }
+    }
+
+    /// A prover that shares the system's context with others, and evaluates no equations.
+    pub fn sharing(system: &'a System, context: Arc<Context<'a>>, work: u64) -> Prover<'a> {
         let (established, by_function, budget) = Default::default();
         let mut prover = Prover {
             system,
             attempts: Vec::new(),
             size_kinds: None,
-            context: Context::new(system),
-            values: Values::new(system),
+            context,
+            values: Values::default(),
             established,
             by_function,
             budget,
@@ -108,7 +120,17 @@ impl<'a> Prover<'a> {
         of(function).or_else(|| of("")).unwrap_or_default()
     }
 
-    /// Starts a fresh budget, for the next group of functions.
+    /// Has the budget run out as soon as the token is cancelled.
+    pub fn stop_at(&mut self, token: Option<CancelToken>) {
+        self.budget.cancel = token;
+    }
+
+    /// Whether the search has been cancelled.
+    pub fn is_cancelled(&self) -> bool {
+        self.budget.is_cancelled()
+    }
+
+    /// Starts a fresh budget.
     pub fn refuel(&mut self) {
         self.budget.allow(self.work);
     }
@@ -159,12 +181,32 @@ impl<'a> Prover<'a> {
         };
         let proofs: Result<Vec<Proof>, Failure> = claims.iter().enumerate().map(prove).collect();
         self.values = values;
-        let first = self.established.len();
-        for (claim, proof) in claims.into_iter().zip(proofs?) {
-            self.by_function.entry(claim.function.clone()).or_default().push(ClaimId(self.established.len()));
-            self.established.push(Established { claim, proof, in_use: true });
+        Ok(claims
+            .into_iter()
+            .zip(proofs?)
+            .map(|(claim, proof)| self.keep(claim, Some(proof), true))
+            .collect())
+    }
+
+    /// Puts a claim in use that the search of another component has proved.
+    pub fn assume(&mut self, claim: Claim) -> ClaimId {
+        self.keep(claim, None, true)
+    }
+
+    /// Takes the proofs, the attempts and the work of another search as its own. None of its claims is in use.
+    pub fn include(&mut self, outcome: &Outcome) {
+        for Proven { claim, proof, .. } in &outcome.proved {
+            self.keep(claim.clone(), Some(proof.clone()), false);
         }
-        Ok((first..self.established.len()).map(ClaimId).collect())
+        self.attempts.extend_from_slice(&outcome.attempts);
+        self.spend(outcome.work);
+    }
+
+    fn keep(&mut self, claim: Claim, proof: Option<Proof>, in_use: bool) -> ClaimId {
+        let id = self.next_claim();
+        self.by_function.entry(claim.function.clone()).or_default().push(id);
+        self.established.push(Established { claim, proof, in_use });
+        id
     }
 
     /// Tells `wanted` the value of equations at each argument, until it declines or the checker would find it slow.
@@ -209,9 +251,28 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// The established claims, their proofs, and whether each is in use.
+    /// The claims that were proved here, their proofs, and whether each is in use.
     pub fn into_claims(self) -> impl Iterator<Item = (Claim, Proof, bool)> + use<> {
-        self.established.into_iter().map(|it| (it.claim, it.proof, it.in_use))
+        self.established.into_iter().filter_map(|it| Some((it.claim, it.proof?, it.in_use)))
+    }
+
+    /// Takes out all that was proved here, given which claims are the bounds on the members or why there are none.
+    pub fn take_outcome(&mut self, bounds: Result<Vec<ClaimId>, Obstacle>) -> Outcome {
+        let proven = |(at, Established { claim, proof, in_use })| {
+            let role = match &bounds {
+                Ok(bounds) if bounds.contains(&ClaimId(at)) => component::Role::Bound,
+                _ if in_use => component::Role::Assumed,
+                _ => component::Role::Support,
+            };
+            Some(Proven { claim, proof: proof?, role })
+        };
+        self.by_function.clear();
+        Outcome {
+            proved: self.established.drain(..).enumerate().filter_map(proven).collect(),
+            cause: bounds.err().map(Into::into),
+            attempts: std::mem::take(&mut self.attempts),
+            work: self.spent(),
+        }
     }
 
     /// The context of new claims: themselves, and those in use about their functions and what these call.
