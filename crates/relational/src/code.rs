@@ -41,8 +41,9 @@ pub(crate) enum Atom {
     /// A constructor of a list or a datatype. The empty list is constructor 0.
     Construct(TypeId, usize, Vec<AtomId>),
     Prim(Prim, Vec<AtomId>),
-    Compare(Comparison, [AtomId; 2]),
-    Order([AtomId; 2]),
+    /// A comparison of two values of this type.
+    Compare(Comparison, [AtomId; 2], TypeId),
+    Order([AtomId; 2], TypeId),
     /// The length of a list, as an assumed function takes it.
     Length(AtomId),
 }
@@ -163,7 +164,7 @@ impl Module {
                 Atom::Tuple(parts) | Atom::Construct(_, _, parts) | Atom::Prim(_, parts) => {
                     atoms.extend(parts)
                 }
-                Atom::Compare(_, parts) | Atom::Order(parts) => atoms.extend(parts),
+                Atom::Compare(_, parts, _) | Atom::Order(parts, _) => atoms.extend(parts),
                 Atom::Project(_, part) | Atom::Length(part) => atoms.push(*part),
                 Atom::Literal(_) | Atom::Param(_) => {}
             }

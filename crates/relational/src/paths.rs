@@ -25,7 +25,13 @@ pub(crate) struct Specialised<'a> {
     pub(crate) meanings: FxHashMap<ValueId, String>,
     /// The parameters that take the arguments of a query.
     pub(crate) arguments: FxHashSet<ValueId>,
+    /// When each comparison of changeable values was made.
+    pub(crate) eras: FxHashMap<ValueId, Era>,
 }
+
+/// A stretch of a run in which no unknown code runs, so that no value changes. A procedure starts in the default one.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Era(pub(crate) usize);
 
 /// A symbolic value. The forms from `Tuple` on are taken apart before they reach a path.
 #[derive(Clone)]
@@ -86,7 +92,9 @@ pub(crate) enum Step {
     /// A comparison of numbers or truth values holds.
     Test(Comparison, [ValueId; 2]),
     /// A comparison of other values has this outcome.
-    Guess(Comparison, [ValueId; 2], bool),
+    Guess(Compared),
+    /// An unknown function runs, and may change what it can reach.
+    Interference,
     /// A symbol has this constructor. The fields are new symbols.
     Match {
         symbol: ValueId,
@@ -112,10 +120,20 @@ pub(crate) enum Step {
     },
 }
 
+/// A comparison that a path has made, and its outcome.
+#[derive(Clone, Copy)]
+pub(crate) struct Compared {
+    pub(crate) comparison: Comparison,
+    pub(crate) operands: [ValueId; 2],
+    /// When it was made, if the operands are changeable.
+    pub(crate) era: Option<Era>,
+    pub(crate) holds: bool,
+}
+
 impl<'a> Specialised<'a> {
     pub(crate) fn new(types: Types<'a>) -> Specialised<'a> {
-        let (values, procedures, labels, meanings, arguments) = Default::default();
-        Specialised { types, values, procedures, labels, meanings, arguments }
+        let (values, procedures, labels, meanings, arguments, eras) = Default::default();
+        Specialised { types, values, procedures, labels, meanings, arguments, eras }
     }
 
     pub(crate) fn value(&mut self, value: Value) -> ValueId {

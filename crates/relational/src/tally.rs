@@ -3,15 +3,19 @@
 //! Taken apart, `filter (fun x -> x < p) xs` and `filter (fun x -> x >= p) xs` may each keep all of `xs`. Where one
 //! path sends one list through several such loops, each gets a copy with one more parameter: the number of elements
 //! that pass its test. The caller chooses those numbers together, in every way that the tests allow.
+//!
+//! Unknown code may change the elements, or what they are compared with. So tests of changeable values are related only
+//! where none runs, from the start of the first loop to the end of the last.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use dashu_int::IBig;
 use recurra_ir::{Comparison, Literal, Prim};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::paths::{Path, Procedure, ProcedureId, Specialised, Step, Value, ValueId};
+use crate::graph::components;
+use crate::paths::{Compared, Path, Procedure, ProcedureId, Specialised, Step, Value, ValueId};
 use crate::types::{Kind, Leaf};
 
 /// How deep the operands of a test may be nested.
@@ -36,6 +40,8 @@ struct Test {
     sides: [Term; 2],
     /// Whether the sides may be neither less, equal nor greater, as floats may.
     is_partial: bool,
+    /// Whether unknown code may change its outcome.
+    is_changeable: bool,
 }
 
 /// A side of a test. Equal terms have equal values.
@@ -46,7 +52,8 @@ enum Term {
     Symbol(ValueId),
     Literal(Literal),
     Prim(Prim, Vec<Term>),
-    Order(Vec<Term>),
+    /// The `compare` of two values, and whether they are changeable.
+    Order(Vec<Term>, bool),
     Length(Vec<Term>),
 }
 
@@ -62,9 +69,10 @@ pub(crate) fn add(out: &mut Specialised) {
     let procedures = (0..out.procedures.len()).map(ProcedureId);
     let mut loops: FxHashMap<ProcedureId, Loop> =
         procedures.clone().filter_map(|id| Some((id, Loop::of(out, id)?))).collect();
+    let interfering = interfering(out);
     for id in procedures {
         for index in 0..out.procedures[id].paths.len() {
-            let groups = groups(out, &loops, id, &out.procedures[id].paths[index]);
+            let groups = groups(out, &loops, &interfering, id, &out.procedures[id].paths[index]);
             if groups.is_empty() {
                 continue;
             }
@@ -78,10 +86,31 @@ pub(crate) fn add(out: &mut Specialised) {
     }
 }
 
+/// The procedures that may run unknown code.
+fn interfering(out: &Specialised) -> FxHashSet<ProcedureId> {
+    let mut found = FxHashSet::default();
+    let callees = |index: usize| out.procedures[index].callees().map(|it| it.0).collect();
+    for component in components(0..out.procedures.len(), callees) {
+        let mut paths = component.iter().flat_map(|index| &out.procedures[*index].paths);
+        if paths.any(|path| path.steps.iter().any(|step| interferes(step, &found))) {
+            found.extend(component.into_iter().map(ProcedureId));
+        }
+    }
+    found
+}
+
+fn interferes(step: &Step, interfering: &FxHashSet<ProcedureId>) -> bool {
+    match step {
+        Step::Call { callee, .. } => interfering.contains(callee),
+        _ => matches!(step, Step::Interference),
+    }
+}
+
 /// The sets of two or more passes over one list with related tests, in the order of their first steps.
 fn groups(
     out: &Specialised,
     loops: &FxHashMap<ProcedureId, Loop>,
+    interfering: &FxHashSet<ProcedureId>,
     caller: ProcedureId,
     path: &Path,
 ) -> Vec<Vec<Pass>> {
@@ -90,7 +119,12 @@ fn groups(
     let steps = path.steps.iter().enumerate().filter(|(_, step)| !is_own(step));
     for pass in steps.filter_map(|(at, step)| Pass::of(out, loops, at, step)) {
         let groups = by_list.entry(pass.list).or_default();
-        match groups.iter_mut().rev().take(MAX_LOOPS).find(|it| it[0].test.is_related(&pass.test)) {
+        let is_related = |first: &Pass| {
+            let is_disturbed =
+                || path.steps[first.step..=pass.step].iter().any(|it| interferes(it, interfering));
+            first.test.is_related(&pass.test) && !(pass.test.is_changeable && is_disturbed())
+        };
+        match groups.iter_mut().rev().take(MAX_LOOPS).find(|it| is_related(&it[0])) {
             Some(group) if group.len() < MAX_LOOPS => group.push(pass),
             _ => groups.push(vec![pass]),
         }
@@ -219,13 +253,14 @@ impl Pass {
 impl Test {
     /// The test that a step makes of the element with these leaves, and whether it is passed.
     fn of(out: &Specialised, step: &Step, element: &[ValueId]) -> Option<(Test, bool)> {
-        let (comparison, [left, right], holds) = match *step {
-            Step::Test(comparison, operands) => (comparison, operands, true),
-            Step::Guess(comparison, operands, holds) => (comparison, operands, holds),
+        let Compared { comparison, operands: [left, right], era, holds } = match *step {
+            Step::Test(comparison, operands) => Compared { comparison, operands, era: None, holds: true },
+            Step::Guess(compared) => compared,
             _ => return None,
         };
         let is_partial = !out.leaf(left).is_totally_ordered();
         let (left, right) = (Term::of(out, left, element, 0)?, Term::of(out, right, element, 0)?);
+        let is_changeable = era.is_some() || left.is_changeable() || right.is_changeable();
         let has_element = |side: &Term| side.any(&|it| matches!(it, Term::Element(_)));
         let (comparison, sides) = match comparison {
             _ if has_element(&left) => (comparison, [left, right]),
@@ -236,7 +271,7 @@ impl Test {
             Comparison::Gt => (Comparison::Lt, [right, left]),
             Comparison::Ge => (Comparison::Le, [right, left]),
         };
-        Some((Test { comparison, sides, is_partial }, holds))
+        Some((Test { comparison, sides, is_partial, is_changeable }, holds))
     }
 
     /// Whether the element passes on this path, if the path says.
@@ -265,7 +300,9 @@ impl Term {
             Value::Symbol(_) => Term::Symbol(value),
             Value::Literal(literal) => Term::Literal(literal.clone()),
             Value::Prim(prim, _) => Term::Prim(*prim, parts()?),
-            Value::Order(_) => Term::Order(parts()?),
+            // The caller may have compared these values long before.
+            Value::Order(_) if element.is_empty() && out.eras.contains_key(&value) => Term::Symbol(value),
+            Value::Order(_) => Term::Order(parts()?, out.eras.contains_key(&value)),
             Value::Length(_) => Term::Length(parts()?),
             _ => return None,
         })
@@ -276,7 +313,7 @@ impl Term {
         Some(match self {
             Term::Symbol(symbol) => value(*symbol)?,
             Term::Prim(prim, parts) => Term::Prim(*prim, all(parts)?),
-            Term::Order(parts) => Term::Order(all(parts)?),
+            Term::Order(parts, is_changeable) => Term::Order(all(parts)?, *is_changeable),
             Term::Length(parts) => Term::Length(all(parts)?),
             Term::Element(_) | Term::Literal(_) => self.clone(),
         })
@@ -285,11 +322,16 @@ impl Term {
     /// Whether the term or one inside it is as wanted.
     fn any(&self, is_wanted: &dyn Fn(&Term) -> bool) -> bool {
         match self {
-            Term::Prim(_, parts) | Term::Order(parts) | Term::Length(parts) => {
+            _ if is_wanted(self) => true,
+            Term::Prim(_, parts) | Term::Order(parts, _) | Term::Length(parts) => {
                 parts.iter().any(|part| part.any(is_wanted))
             }
-            _ => is_wanted(self),
+            _ => false,
         }
+    }
+
+    fn is_changeable(&self) -> bool {
+        self.any(&|it| matches!(it, Term::Order(_, true)))
     }
 
     fn number(&self) -> Option<IBig> {

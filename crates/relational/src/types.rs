@@ -72,6 +72,7 @@ pub(crate) struct Types<'a> {
     /// Whether a type that holds functions has been used since this was last cleared.
     pub(crate) used_functions: bool,
     holds_functions: Vec<bool>,
+    is_changeable: Vec<bool>,
     sizes: Vec<usize>,
     shared: FxHashMap<TypeId, DataId>,
     of_query: FxHashMap<TypeId, DataId>,
@@ -97,8 +98,14 @@ impl<'a> Types<'a> {
                 component.into_iter().for_each(|ty| holds_functions[ty] = true);
             }
         }
-        let mut sizes: Vec<usize> = Vec::new();
+        let (mut sizes, mut is_changeable) = (Vec::<usize>::new(), Vec::<bool>::new());
         for ty in &program.types {
+            is_changeable.push(match ty {
+                Type::Base(_) => false,
+                Type::List(element) => is_changeable[element.index()],
+                Type::Product(parts) => parts.iter().any(|part| is_changeable[part.index()]),
+                _ => true,
+            });
             let parts = if let Type::Product(parts) = ty { parts.as_slice() } else { &[] };
             sizes.push(parts.iter().map(|part| sizes[part.index()]).fold(1, usize::saturating_add));
         }
@@ -108,6 +115,7 @@ impl<'a> Types<'a> {
             data: Vec::new(),
             used_functions: false,
             holds_functions,
+            is_changeable,
             sizes,
             shared,
             of_query,
@@ -117,6 +125,12 @@ impl<'a> Types<'a> {
 
     pub(crate) fn holds_functions(&self, ty: TypeId) -> bool {
         self.holds_functions[ty.index()]
+    }
+
+    /// Whether unknown code may change how values of the type compare. A type variable or an abstract type may stand
+    /// for a reference, and a datatype does not say which of its fields are `mutable`.
+    pub(crate) fn is_changeable(&self, ty: TypeId) -> bool {
+        self.is_changeable[ty.index()]
     }
 
     /// The shape of a value of which only the type is known.

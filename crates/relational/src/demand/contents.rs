@@ -74,7 +74,7 @@ impl Contents {
         let mut depends = false;
         for step in &path.steps {
             match step {
-                Step::Charge(..) => {}
+                Step::Charge(..) | Step::Interference => {}
                 Step::Guess(..) => depends = true,
                 Step::Test(_, operands) => depends |= operands.iter().any(|operand| self.has(out, *operand)),
                 Step::Exclude { symbol, .. } => depends |= self.has_symbol(*symbol),

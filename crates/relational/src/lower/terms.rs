@@ -101,7 +101,7 @@ impl Lowering<'_> {
             }
             (Term::IfZero(test, yes, no), _) => {
                 let operands = [self.value(*test), self.natural(&Nat::from(0))];
-                let test = self.atom(Atom::Compare(Comparison::Eq, operands));
+                let test = self.atom(Atom::Compare(Comparison::Eq, operands, self.program[*test].ty));
                 Code::If(test, self.block(*yes, &wanted), self.block(*no, &wanted))
             }
             (Term::ListCase { list, nil, head, tail, cons }, _) => {
@@ -254,9 +254,11 @@ impl Lowering<'_> {
             Term::SubtractBy(left, by) => Atom::Prim(Prim::NatSub, vec![self.value(*left), self.natural(by)]),
             Term::DivideBy(left, by) => Atom::Prim(Prim::NatDiv, vec![self.value(*left), self.natural(by)]),
             Term::Compare(comparison, left, right) => {
-                Atom::Compare(*comparison, [self.value(*left), self.value(*right)])
+                Atom::Compare(*comparison, [self.value(*left), self.value(*right)], self.program[*left].ty)
             }
-            Term::Order(left, right) => Atom::Order([self.value(*left), self.value(*right)]),
+            Term::Order(left, right) => {
+                Atom::Order([self.value(*left), self.value(*right)], self.program[*left].ty)
+            }
             Term::Tuple(parts) if !self.is_complexity(id) => Atom::Tuple(self.values(parts)),
             Term::Project(index, tuple) => Atom::Project(*index, self.value(*tuple)),
             Term::Nil(_) => Atom::Construct(node.ty, 0, Vec::new()),

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use recurra_ir::{Comparison, Literal};
 
-use super::order::{self, Compared};
+use super::order;
 use super::run::{Env, Return, Run, State};
 use crate::code::{Arm, AtomId, CodeId};
-use crate::paths::{Step, Value, ValueId};
+use crate::paths::{Compared, Era, Step, Value, ValueId};
 use crate::types::{DataId, Leaf};
 
 /// What a path has found out about a value.
@@ -31,7 +31,7 @@ impl Run<'_, '_> {
         state: State,
         copies: usize,
     ) -> Vec<Return> {
-        let (test, mut returns) = (self.atom(test, env), Vec::new());
+        let (test, mut returns) = (self.atom(test, env, state.era), Vec::new());
         for (mut state, holds) in self.decide(test, state) {
             state.known.insert(test, Known::Truth(holds));
             returns.extend(self.branch(if holds { yes } else { no }, env, state, copies));
@@ -48,7 +48,7 @@ impl Run<'_, '_> {
         state: State,
         copies: usize,
     ) -> Vec<Return> {
-        let scrutinee = self.atom(scrutinee, env);
+        let scrutinee = self.atom(scrutinee, env, state.era);
         let Leaf::Data(data) = self.specialiser.out.leaf(scrutinee) else { return self.give_up() };
         let mut arms: Vec<&Arm> = arms.iter().collect();
         arms.sort_by_key(|arm| arm.constructor);
@@ -84,7 +84,9 @@ impl Run<'_, '_> {
         match (state.known.get(&test), &self.specialiser.out.values[test]) {
             (Some(&Known::Truth(holds)), _) => self.settle(state, holds),
             (_, &Value::Literal(Literal::Bool(holds))) => vec![(state, holds)],
-            (_, Value::Compare(comparison, operands)) => self.compare(*comparison, *operands, state),
+            (_, Value::Compare(comparison, operands)) => {
+                self.compare(*comparison, *operands, self.specialiser.out.eras.get(&test).copied(), state)
+            }
             _ => {
                 let [yes, no] =
                     [true, false].map(|it| self.specialiser.value(Value::Literal(Literal::Bool(it))));
@@ -97,17 +99,18 @@ impl Run<'_, '_> {
         &mut self,
         comparison: Comparison,
         operands: [ValueId; 2],
+        era: Option<Era>,
         state: State,
     ) -> Vec<(State, bool)> {
         let out = &self.specialiser.out;
         let is_equality = matches!(comparison, Comparison::Eq | Comparison::Ne);
         let swapped = [operands[1], operands[0]];
-        let guess = [true, false].map(|holds| Step::Guess(comparison, operands, holds));
+        let guess = [true, false].map(|holds| Step::Guess(Compared { comparison, operands, era, holds }));
         let steps = match (out.leaf(operands[0]), operands.map(|operand| &out.values[operand])) {
             // `compare a b < 0` is `a < b`, unless a float may be involved.
             (_, [Value::Order(ordered), Value::Literal(Literal::Int(zero))]) if zero.0.is_zero() => {
                 if out.leaf(ordered[0]).is_totally_ordered() {
-                    return self.compare(comparison, *ordered, state);
+                    return self.compare(comparison, *ordered, None, state);
                 }
                 guess
             }
@@ -129,7 +132,7 @@ impl Run<'_, '_> {
             | (Leaf::Text, [Value::Literal(_), Value::Symbol(_)])
                 if is_equality =>
             {
-                return self.compare(comparison, swapped, state);
+                return self.compare(comparison, swapped, era, state);
             }
             (Leaf::Text, [_, Value::Literal(Literal::String(text))]) if is_equality && text.is_empty() => {
                 let lengths = operands.map(|operand| self.specialiser.value(Value::Length(operand)));
@@ -137,12 +140,13 @@ impl Run<'_, '_> {
             }
             _ => guess,
         };
-        if let Some(holds) = order::outcome(&self.specialiser.out, &state.compared, comparison, operands) {
+        if let Some(holds) = order::outcome(&self.specialiser.out, &state.compared, comparison, operands, era)
+        {
             return self.settle(state, holds);
         }
         let mut sides = self.either(&state, steps);
         for (state, holds) in &mut sides {
-            state.compared.push(Compared { comparison, operands, holds: *holds });
+            state.compared.push(Compared { comparison, operands, era, holds: *holds });
         }
         sides
     }

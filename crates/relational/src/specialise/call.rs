@@ -179,6 +179,8 @@ impl Run<'_, '_> {
             let cost = self.specialiser.value(Value::Constant(Constant::Cost(name.clone())));
             self.charge(&mut state, cost, span);
         }
+        state.steps.push(Step::Interference);
+        state.era = self.specialiser.new_era();
         self.may_raise(&state, None, Some(name));
         self.note_raiser(name);
         let bound = self.specialiser.value(Value::Constant(Constant::Size(name.clone())));
@@ -270,8 +272,10 @@ impl Run<'_, '_> {
         let used_before = std::mem::take(&mut specialiser.out.types.used_functions);
         let code = specialiser.module.globals[index];
         let fuel = PROCEDURE_WORK + WORK_PER_NODE * specialiser.module.nodes[code].size;
+        // Anything may have happened between this definition and a call that uses it.
+        let state = State { era: specialiser.new_era(), ..State::default() };
         let mut run = Run { is_free: true, ..Run::new(specialiser, self.procedure, fuel) };
-        let returns = deep(|| run.run(code, &mut Env::default(), State::default(), 1));
+        let returns = deep(|| run.run(code, &mut Env::default(), state, 1));
         let value = match returns.as_slice() {
             [(state, value)] if state.steps.is_empty() && run.stopped.is_empty() && run.fuel > 0 => {
                 Some(*value)
@@ -332,6 +336,9 @@ impl Run<'_, '_> {
             }
             specialiser.flatten(*input, &shape, &mut arguments);
             shapes.push(shape);
+        }
+        if shapes.iter().any(|shape| specialiser.may_hold_unknown(shape)) {
+            state.era = specialiser.new_era();
         }
         let callee = specialiser.procedure(Key { source, inputs: shapes, is_free: self.is_free }, header);
         let result = specialiser.out.procedures[callee].result.clone();

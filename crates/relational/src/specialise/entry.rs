@@ -50,6 +50,8 @@ impl Specialiser<'_> {
         let shapes: Vec<_> =
             types.iter().enumerate().map(|(at, ty)| self.foreign(*ty, &names.function(at))).collect();
 
+        self.query.has_unknowns = types.iter().any(|ty| self.out.types.holds_functions(*ty));
+
         let (name, span) = (definition.interface.name.clone(), definition.interface.span);
         let header = Header { name, span, variables: Vec::new(), result, caller: None };
         let procedure =

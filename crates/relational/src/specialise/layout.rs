@@ -157,6 +157,17 @@ impl Specialiser<'_> {
         shape
     }
 
+    /// Whether code that is given a value of this shape can come by an unknown function.
+    pub(super) fn may_hold_unknown(&self, shape: &Shape) -> bool {
+        match shape {
+            Shape::Unknown(..) => !shape.holds_placeholder(),
+            Shape::Leaf(Leaf::Data(data)) => {
+                self.query.has_unknowns && self.out.types.data[*data].holds_functions
+            }
+            _ => deep(|| shape.parts().iter().any(|part| self.may_hold_unknown(part))),
+        }
+    }
+
     fn name_functions(&mut self, shape: &mut Shape, name: &Rc<str>) {
         let types = &self.out.types;
         match shape {

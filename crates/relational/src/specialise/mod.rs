@@ -23,7 +23,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::code::{CodeId, Module, Var};
 use crate::graph::components;
 use crate::lower::signature;
-use crate::paths::{Procedure, ProcedureId, Specialised, Value, ValueId};
+use crate::paths::{Era, Procedure, ProcedureId, Specialised, Value, ValueId};
 use crate::types::{DataId, Kind, Leaf, Shape, Types};
 pub(crate) use entry::Entrance;
 use run::Run;
@@ -51,6 +51,8 @@ pub(crate) struct Specialiser<'a> {
     known: FxHashMap<Key, ProcedureId>,
     /// The value of each top-level definition, if it has one that needs no run.
     globals: FxHashMap<usize, Option<ValueId>>,
+    /// The latest era.
+    era: Era,
     query: Attempt,
 }
 
@@ -62,6 +64,8 @@ struct Attempt {
     dispatchers: Vec<(ProcedureId, DataId, usize)>,
     /// The unknown functions that may raise closures, which are not yet among the constructors of their datatypes.
     raisers: BTreeSet<Rc<str>>,
+    /// Whether the arguments of the query may hold functions.
+    has_unknowns: bool,
     /// Whether some handler takes what a procedure raises.
     handles_calls: bool,
     /// The inputs where recursion builds ever larger closures. Attempts pass this on.
@@ -129,6 +133,7 @@ impl<'a> Specialiser<'a> {
             origins: Vec::new(),
             known: FxHashMap::default(),
             globals: FxHashMap::default(),
+            era: Era::default(),
             query: Attempt::default(),
         }
     }
@@ -279,6 +284,11 @@ impl<'a> Specialiser<'a> {
                 }
             }
         }
+    }
+
+    fn new_era(&mut self) -> Era {
+        self.era.0 += 1;
+        self.era
     }
 
     fn value(&mut self, value: Value) -> ValueId {

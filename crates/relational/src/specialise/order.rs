@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use recurra_ir::Comparison;
 
-use crate::paths::{Specialised, Value, ValueId};
+use crate::paths::{Compared, Era, Specialised, Value, ValueId};
 
 /// How deep two values are searched to see that they are the same.
 const MAX_DEPTH: usize = 4;
@@ -13,20 +13,13 @@ const MAX_DEPTH: usize = 4;
 const ORDERS: [Option<Ordering>; 4] =
     [Some(Ordering::Less), Some(Ordering::Equal), Some(Ordering::Greater), None];
 
-/// A comparison that a path has made, and its outcome.
-#[derive(Clone, Copy)]
-pub(super) struct Compared {
-    pub(super) comparison: Comparison,
-    pub(super) operands: [ValueId; 2],
-    pub(super) holds: bool,
-}
-
-/// The outcome of a comparison, if the earlier ones of the same values leave only one.
+/// The outcome of a comparison, if the earlier ones of the same values in the same era leave only one.
 pub(super) fn outcome(
     out: &Specialised,
     earlier: &[Compared],
     comparison: Comparison,
     [left, right]: [ValueId; 2],
+    era: Option<Era>,
 ) -> Option<bool> {
     let same = |a, b| is_same(out, a, b, 0);
     let mut orders = ORDERS.to_vec();
@@ -34,7 +27,7 @@ pub(super) fn outcome(
         None => !out.leaf(left).is_totally_ordered(),
         Some(order) => order.is_eq() || !same(left, right),
     });
-    for &Compared { comparison, operands: [a, b], holds } in earlier {
+    for &Compared { comparison, operands: [a, b], holds, .. } in earlier.iter().filter(|it| it.era == era) {
         if same(a, left) && same(b, right) {
             orders.retain(|order| is_true(comparison, *order) == holds);
         } else if same(a, right) && same(b, left) {
@@ -57,7 +50,9 @@ fn is_same(out: &Specialised, a: ValueId, b: ValueId, depth: usize) -> bool {
         _ if a == b => true,
         (Value::Literal(a), Value::Literal(b)) => a == b,
         (Value::Prim(f, a), Value::Prim(g, b)) => f == g && same_parts(a, b),
-        (Value::Order(a), Value::Order(b)) => same_parts(a, b),
+        (Value::Order(left), Value::Order(right)) => {
+            out.eras.get(&a) == out.eras.get(&b) && same_parts(left, right)
+        }
         _ => false,
     }
 }

@@ -7,10 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::branch::Known;
 use super::continuation::Resumption;
-use super::order::Compared;
 use super::{Source, Specialiser};
 use crate::code::{Atom, AtomId, Code, CodeId, LambdaId, Var};
-use crate::paths::{Constant, Path, ProcedureId, Step, Value, ValueId};
+use crate::paths::{Compared, Constant, Era, Path, ProcedureId, Step, Value, ValueId};
 use crate::types::Leaf;
 
 /// How many paths may share the code that follows them. Past that, branching code becomes a procedure of its own.
@@ -32,6 +31,7 @@ pub(super) struct State {
     /// What its tests have shown.
     pub(super) known: FxHashMap<ValueId, Known>,
     pub(super) compared: Vec<Compared>,
+    pub(super) era: Era,
     /// The partial applications of unknown functions that are paid for, and have not been used.
     pub(super) prepaid: Vec<ValueId>,
     pub(super) resumption: Option<Resumption>,
@@ -154,24 +154,24 @@ impl<'s, 'a> Run<'s, 'a> {
     }
 
     fn rule(&mut self, id: CodeId, env: &mut Env, mut state: State, copies: usize) -> Vec<Return> {
-        let node = &self.specialiser.module.nodes[id];
+        let (node, era) = (&self.specialiser.module.nodes[id], state.era);
         match &node.code {
-            Code::Return(atom) => vec![(state, self.atom(*atom, env))],
+            Code::Return(atom) => vec![(state, self.atom(*atom, env, era))],
             Code::Bind(..) => self.run(id, env, state, copies),
             Code::Charge(amount) => {
-                let amount = self.atom(*amount, env);
+                let amount = self.atom(*amount, env, era);
                 self.charge(&mut state, amount, node.span);
                 vec![(state, amount)]
             }
             Code::Call(function, arguments) => {
-                let (function, arguments) = (self.atom(*function, env), self.atoms(arguments, env));
+                let (function, arguments) = (self.atom(*function, env, era), self.atoms(arguments, env, era));
                 self.apply(function, &arguments, state, copies, node.span)
             }
             Code::Global(index) => self.global(*index, state, node.span),
             Code::If(test, yes, no) => self.condition(*test, [*yes, *no], env, state, copies),
             Code::Case(scrutinee, arms, default) => self.case(*scrutinee, arms, *default, env, state, copies),
             Code::Raise(exception) => {
-                let exception = self.atom(*exception, env);
+                let exception = self.atom(*exception, env, era);
                 self.raise(state, exception)
             }
             Code::Fail => self.stop(state),
@@ -186,7 +186,7 @@ impl<'s, 'a> Run<'s, 'a> {
                     .collect()
             }
             Code::Outcome { caught, returned, raised } => {
-                let caught = self.atom(*caught, env);
+                let caught = self.atom(*caught, env, era);
                 let (value, (variable, body)) = match (&self.specialiser.out.values[caught], raised) {
                     (Value::Caught(Ok(value)), _) => (*value, *returned),
                     (Value::Caught(Err(exception)), Some(raised)) => (*exception, *raised),
@@ -203,7 +203,7 @@ impl<'s, 'a> Run<'s, 'a> {
                 returns
             }
             Code::Any(bound) => {
-                let bound = bound.map(|bound| self.atom(bound, env));
+                let bound = bound.map(|bound| self.atom(bound, env, era));
                 let value = self.choose(&mut state, node.ty, &Rc::from("unknown"), bound);
                 vec![(state, value)]
             }
@@ -211,7 +211,7 @@ impl<'s, 'a> Run<'s, 'a> {
         }
     }
 
-    pub(super) fn atom(&mut self, id: AtomId, env: &Env) -> ValueId {
+    pub(super) fn atom(&mut self, id: AtomId, env: &Env, era: Era) -> ValueId {
         let module = self.specialiser.module;
         let value = match &module.atoms[id] {
             Atom::Var(variable) => return env[variable],
@@ -222,9 +222,9 @@ impl<'s, 'a> Run<'s, 'a> {
                 self.spend(captures.len() / 8);
                 Value::Closure(*lambda, captures.iter().map(|variable| env[variable]).collect())
             }
-            Atom::Tuple(parts) => Value::Tuple(self.atoms(parts, env)),
+            Atom::Tuple(parts) => Value::Tuple(self.atoms(parts, env, era)),
             Atom::Project(index, tuple) => {
-                let tuple = self.atoms(&[*tuple], env)[0];
+                let tuple = self.atoms(&[*tuple], env, era)[0];
                 if let Value::Tuple(parts) = &self.specialiser.out.values[tuple] {
                     return parts[*index];
                 }
@@ -232,7 +232,7 @@ impl<'s, 'a> Run<'s, 'a> {
                 Value::Symbol(Leaf::Opaque)
             }
             Atom::Construct(ty, constructor, fields) => {
-                let (fields, data) = (self.atoms(fields, env), self.specialiser.out.types.data(*ty));
+                let (fields, data) = (self.atoms(fields, env, era), self.specialiser.out.types.data(*ty));
                 let shapes = self.specialiser.out.types.data[data].constructors[*constructor].fields.clone();
                 let mut leaves = Vec::new();
                 for (field, shape) in fields.into_iter().zip(&shapes) {
@@ -241,27 +241,35 @@ impl<'s, 'a> Run<'s, 'a> {
                 Value::Construct(data, *constructor, leaves)
             }
             Atom::Prim(prim, operands) => {
-                let operands = self.atoms(operands, env);
+                let operands = self.atoms(operands, env, era);
                 let folded = self.literals(&operands).and_then(|literals| prim.apply(&literals).ok());
                 let is_short =
                     |it: &Literal| !matches!(it, Literal::String(text) if text.len() > MAX_FOLDED_LENGTH);
                 folded.filter(is_short).map_or(Value::Prim(*prim, operands), Value::Literal)
             }
-            Atom::Compare(comparison, operands) => {
-                let operands = deep(|| operands.map(|operand| self.atom(operand, env)));
+            Atom::Compare(comparison, operands, _) => {
+                let operands = deep(|| operands.map(|operand| self.atom(operand, env, era)));
                 match self.literals(&operands).and_then(|literals| literals[0].compare(&literals[1])) {
                     Some(order) => Value::Literal(Literal::Bool(comparison.holds(order))),
                     None => Value::Compare(*comparison, operands),
                 }
             }
-            Atom::Order(operands) => Value::Order(deep(|| operands.map(|operand| self.atom(operand, env)))),
-            Atom::Length(list) => Value::Length(self.atoms(&[*list], env)[0]),
+            Atom::Order(operands, _) => {
+                Value::Order(deep(|| operands.map(|operand| self.atom(operand, env, era))))
+            }
+            Atom::Length(list) => Value::Length(self.atoms(&[*list], env, era)[0]),
         };
-        self.specialiser.value(value)
+        let value = self.specialiser.value(value);
+        if let Atom::Compare(.., ty) | Atom::Order(_, ty) = module.atoms[id]
+            && self.specialiser.out.types.is_changeable(ty)
+        {
+            self.specialiser.out.eras.insert(value, era);
+        }
+        value
     }
 
-    fn atoms(&mut self, atoms: &[AtomId], env: &Env) -> Vec<ValueId> {
-        deep(|| atoms.iter().map(|atom| self.atom(*atom, env)).collect())
+    fn atoms(&mut self, atoms: &[AtomId], env: &Env, era: Era) -> Vec<ValueId> {
+        deep(|| atoms.iter().map(|atom| self.atom(*atom, env, era)).collect())
     }
 
     /// The values, if all are literals of a size that is cheap to compute with.

@@ -67,7 +67,7 @@ impl Writer<'_, '_> {
                     charge = (charge.0 + self.size(*amount, &Size::Value), charge.1.or(*span))
                 }
                 Step::Test(comparison, operands) => self.test(*comparison, *operands),
-                Step::Guess(..) => {}
+                Step::Guess(..) | Step::Interference => {}
                 Step::Match { symbol, constructor, fields } => self.open(*symbol, *constructor, fields),
                 Step::Exclude { symbol, constructors } => self.exclude(*symbol, constructors),
                 Step::Choose { symbols, bound } => bound.iter().for_each(|bound| self.bound(symbols, *bound)),

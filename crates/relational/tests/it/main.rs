@@ -1,5 +1,6 @@
 //! Tests of the relational model, from source text to procedures.
 
+mod changes;
 mod inputs;
 mod limits;
 mod names;
