@@ -10,6 +10,7 @@ mod hull;
 mod leaf;
 mod master;
 mod number;
+mod obligations;
 mod products;
 mod search;
 mod sketch;
@@ -18,18 +19,19 @@ mod template;
 #[cfg(test)]
 mod tests;
 
-use recurra_certify::kernel::{self, Context, Event, Need, Path, Table, Values};
+use std::sync::Arc;
+
+use recurra_certify::kernel::{self, Context, Need, Table, Values};
 use recurra_certify::{Claim, Proof};
 use recurra_ir::Span;
-use recurra_recurrence::{Condition, Definition, Function, System, Variable};
+use recurra_recurrence::{Function, System};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use branch::{Branch, Role};
+use crate::component::{self, Outcome, Proven};
+use crate::{Attempt, CancelToken, Obstacle, SizeKind, SizeKinds};
 use budget::Budget;
 pub(crate) use fractions::round_up;
-use leaf::Leaf;
 pub(crate) use number::float;
-use search::Search;
 pub(crate) use template::{Fit, Template};
 
 /// The most work, as the checker counts it, in the search for one claim's proof.
@@ -58,7 +60,11 @@ pub(crate) struct Failure {
 pub(crate) struct Prover<'a> {
     /// The system, which has no sum over a range.
     pub system: &'a System,
-    context: Context<'a>,
+    /// What the proposers have tried, in order.
+    pub attempts: Vec<Attempt>,
+    /// What the sizes of the system measure.
+    pub size_kinds: Option<&'a SizeKinds>,
+    context: Arc<Context<'a>>,
     values: Values<'a>,
     established: Vec<Established>,
     by_function: FxHashMap<String, Vec<ClaimId>>,
@@ -68,18 +74,29 @@ pub(crate) struct Prover<'a> {
 
 struct Established {
     claim: Claim,
-    proof: Proof,
+    /// None for a claim about a callee that another search has proved.
+    proof: Option<Proof>,
     in_use: bool,
 }
 
 impl<'a> Prover<'a> {
     /// A prover that allows `work` for each group of functions.
     pub fn new(system: &'a System, work: u64) -> Prover<'a> {
+        Prover {
+            values: Values::new(system),
+            ..Prover::sharing(system, Arc::new(Context::new(system)), work)
+        }
+    }
+
+    /// A prover that shares the system's context with others, and evaluates no equations.
+    pub fn sharing(system: &'a System, context: Arc<Context<'a>>, work: u64) -> Prover<'a> {
         let (established, by_function, budget) = Default::default();
         let mut prover = Prover {
             system,
-            context: Context::new(system),
-            values: Values::new(system),
+            attempts: Vec::new(),
+            size_kinds: None,
+            context,
+            values: Values::default(),
             established,
             by_function,
             budget,
@@ -94,7 +111,26 @@ impl<'a> Prover<'a> {
         self.context.function(name)
     }
 
-    /// Starts a fresh budget, for the next group of functions.
+    /// What a parameter of a function, or a constant of the system, measures.
+    ///
+    /// The search must read this and never a meaning or a name, since a component is solved without those.
+    #[allow(dead_code, reason = "the terms still read meanings")]
+    pub fn size_kind(&self, function: &str, size: &str) -> SizeKind {
+        let of = |owner: &str| self.size_kinds?.get(&(owner.to_owned(), size.to_owned())).copied();
+        of(function).or_else(|| of("")).unwrap_or_default()
+    }
+
+    /// Has the budget run out as soon as the token is cancelled.
+    pub fn stop_at(&mut self, token: Option<CancelToken>) {
+        self.budget.cancel = token;
+    }
+
+    /// Whether the search has been cancelled.
+    pub fn is_cancelled(&self) -> bool {
+        self.budget.is_cancelled()
+    }
+
+    /// Starts a fresh budget.
     pub fn refuel(&mut self) {
         self.budget.allow(self.work);
     }
@@ -145,26 +181,32 @@ impl<'a> Prover<'a> {
         };
         let proofs: Result<Vec<Proof>, Failure> = claims.iter().enumerate().map(prove).collect();
         self.values = values;
-        let first = self.established.len();
-        for (claim, proof) in claims.into_iter().zip(proofs?) {
-            self.by_function.entry(claim.function.clone()).or_default().push(ClaimId(self.established.len()));
-            self.established.push(Established { claim, proof, in_use: true });
-        }
-        Ok((first..self.established.len()).map(ClaimId).collect())
+        Ok(claims
+            .into_iter()
+            .zip(proofs?)
+            .map(|(claim, proof)| self.keep(claim, Some(proof), true))
+            .collect())
     }
 
-    /// Finds the least values of the unknowns at which the claims can be proved. Nothing is kept.
-    pub fn fit(&mut self, template: &Template) -> Result<Fit, Failure> {
-        let context = self.context_for(&template.claims, &template.variants);
-        let (mut leaves, mut places) = (Vec::new(), Vec::new());
-        for (at, claim) in template.claims.iter().enumerate() {
-            let evaluated = template.evaluated.get(at).copied().unwrap_or(0);
-            self.search(&context, at, claim, evaluated, Some((&mut leaves, &mut places)))?;
+    /// Puts a claim in use that the search of another component has proved.
+    pub fn assume(&mut self, claim: Claim) -> ClaimId {
+        self.keep(claim, None, true)
+    }
+
+    /// Takes the proofs, the attempts and the work of another search as its own. None of its claims is in use.
+    pub fn include(&mut self, outcome: &Outcome) {
+        for Proven { claim, proof, .. } in &outcome.proved {
+            self.keep(claim.clone(), Some(proof.clone()), false);
         }
-        template.solve(&mut leaves, &self.budget).map_err(|leaf| Failure {
-            exhausted: self.budget.left() == 0,
-            ..places.get(leaf).cloned().unwrap_or_default()
-        })
+        self.attempts.extend_from_slice(&outcome.attempts);
+        self.spend(outcome.work);
+    }
+
+    fn keep(&mut self, claim: Claim, proof: Option<Proof>, in_use: bool) -> ClaimId {
+        let id = self.next_claim();
+        self.by_function.entry(claim.function.clone()).or_default().push(id);
+        self.established.push(Established { claim, proof, in_use });
+        id
     }
 
     /// Tells `wanted` the value of equations at each argument, until it declines or the checker would find it slow.
@@ -179,14 +221,6 @@ impl<'a> Prover<'a> {
             self.values.at(&mut table, function, at).is_some_and(|it| wanted(at, it.to_f64().value()))
         });
         self.budget.spend(Budget::EXACT * (TABLE_WORK / 40 - table.work_left()) as usize);
-    }
-
-    /// Whether `goal` can be shown to follow from `given`, for all values of the variables and constants.
-    pub fn implies(&mut self, variables: &[Variable], given: &Condition, goal: &Condition) -> bool {
-        let mut table = Table::new(TABLE_WORK);
-        let path = kernel::implication(&mut table, &self.context, variables, [given, goal]);
-        self.follow(&mut table, &path, &mut Vec::new(), &mut None, Failure::default()).is_ok()
-            && table.fault().is_none()
     }
 
     /// An established claim.
@@ -217,9 +251,28 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// The established claims, their proofs, and whether each is in use.
+    /// The claims that were proved here, their proofs, and whether each is in use.
     pub fn into_claims(self) -> impl Iterator<Item = (Claim, Proof, bool)> + use<> {
-        self.established.into_iter().map(|it| (it.claim, it.proof, it.in_use))
+        self.established.into_iter().filter_map(|it| Some((it.claim, it.proof?, it.in_use)))
+    }
+
+    /// Takes out all that was proved here, given which claims are the bounds on the members or why there are none.
+    pub fn take_outcome(&mut self, bounds: Result<Vec<ClaimId>, Obstacle>) -> Outcome {
+        let proven = |(at, Established { claim, proof, in_use })| {
+            let role = match &bounds {
+                Ok(bounds) if bounds.contains(&ClaimId(at)) => component::Role::Bound,
+                _ if in_use => component::Role::Assumed,
+                _ => component::Role::Support,
+            };
+            Some(Proven { claim, proof: proof?, role })
+        };
+        self.by_function.clear();
+        Outcome {
+            proved: self.established.drain(..).enumerate().filter_map(proven).collect(),
+            cause: bounds.err().map(Into::into),
+            attempts: std::mem::take(&mut self.attempts),
+            work: self.spent(),
+        }
     }
 
     /// The context of new claims: themselves, and those in use about their functions and what these call.
@@ -235,76 +288,4 @@ impl<'a> Prover<'a> {
         claims.iter().for_each(|claim| context.assume(claim));
         context
     }
-
-    /// Works through the obligations of a claim: for a proof, or for a template's leaves and the place of each.
-    fn search<'c>(
-        &self,
-        context: &Context<'c>,
-        at: usize,
-        claim: &'c Claim,
-        evaluated: u32,
-        mut leaves: Leaves,
-    ) -> Result<Proof, Failure> {
-        let allowed = TABLE_WORK.min(self.budget.left() / Budget::EXACT as u64);
-        let mut table = Table::new(allowed);
-        let mut steps = Vec::new();
-        let paths = kernel::obligations(&mut table, context, claim, evaluated);
-        self.budget.spend(Budget::EXACT * (allowed - table.work_left()) as usize);
-        let outcome = paths.iter().try_for_each(|path| {
-            let span = path.clause.and_then(|clause| match &self.function(&claim.function)?.definition {
-                Definition::Equations(equations) => equations.get(clause)?.span,
-                Definition::Procedure(procedure) => procedure.clauses.get(clause)?.span,
-                _ => None,
-            });
-            let place = Failure { claim: at, clause: path.clause, span, ..Failure::default() };
-            self.follow(&mut table, path, &mut steps, &mut leaves, place)
-        });
-        let exhausted = self.budget.left() == 0 || table.work_left() == 0;
-        match outcome {
-            Err(failure) => Err(Failure { exhausted, ..failure }),
-            Ok(()) if table.fault().is_some() => Err(Failure { claim: at, exhausted, ..Failure::default() }),
-            Ok(()) => Ok(sketch::compact(&table, steps, evaluated)),
-        }
-    }
-
-    fn follow(
-        &self,
-        table: &mut Table,
-        path: &Path,
-        steps: &mut Vec<kernel::Inference>,
-        leaves: &mut Leaves,
-        place: Failure,
-    ) -> Result<(), Failure> {
-        let mut branch = Branch::default();
-        let end = path
-            .events
-            .iter()
-            .rposition(|event| matches!(event, Event::Prove(..)))
-            .map_or(0, |last| last + 1);
-        for event in &path.events[..end] {
-            let before = table.work_left();
-            match *event {
-                _ if table.fault().is_some() || !self.budget.spend(50 * branch.facts.len()) => {
-                    return Err(place);
-                }
-                Event::Assume(formula) => branch.take(table, formula, Role::Given),
-                Event::Prove(goal, need, span) => {
-                    let place = Failure { span: span.or(place.span), need: Some(need), ..place };
-                    let (found, places) =
-                        leaves.as_mut().map(|(found, places)| (&mut **found, &mut **places)).unzip();
-                    let mut search = Search { table, budget: &self.budget, leaves: found, need };
-                    let sketch = search.prove(branch.clone(), goal).ok_or_else(|| place.clone())?;
-                    match places.zip(search.leaves) {
-                        Some((places, found)) => places.resize(found.len(), place),
-                        None => steps.extend(sketch.steps),
-                    }
-                }
-            }
-            self.budget.spend(Budget::EXACT * (before - table.work_left()) as usize);
-        }
-        Ok(())
-    }
 }
-
-/// Where the leaves of a template go, and the place of each.
-type Leaves<'a> = Option<(&'a mut Vec<Leaf>, &'a mut Vec<Failure>)>;
