@@ -20,6 +20,9 @@ pub struct Interface {
     /// The parameters' patterns as written, such as `xs` or `(front, back)`; there may be fewer than arrows.
     #[serde(default)]
     pub parameters: Vec<String>,
+    /// The labels and variables of the parameters that `parameters` leaves out, such as those inside a record.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inner_names: Vec<String>,
     /// Whether this is a library function, or a copy made for one use at another type, which is not reported.
     #[serde(default)]
     pub hidden: bool,

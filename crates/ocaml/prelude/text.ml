@@ -64,6 +64,9 @@ module String = struct
         pieces separator text (left - 1) (left - 1) (slice text left (stop - left) :: later)
       else pieces separator text (left - 1) stop later
 
+    (* What asking for too long a string raises. *)
+    let no_room = if undecided then Out_of_memory else Invalid_argument "Bytes.create"
+
     let is_ink c = match c with ' ' | '\t' | '\n' | '\r' | '\012' -> false | _ -> true
   end
 
@@ -71,8 +74,8 @@ module String = struct
   let is_empty text = match length text with 0 -> true | _ -> false
   let equal (a : t) b = a = b
   let compare (a : t) b = compare a b
-  let make n c = if n < 0 then invalid_arg "Bytes.create" else repeat n c
-  let init n f = if n < 0 then invalid_arg "Bytes.create" else build f 0 n
+  let make n c = if n < 0 then invalid_arg "Bytes.create" else if undecided then raise no_room else repeat n c
+  let init n f = if n < 0 then invalid_arg "Bytes.create" else if undecided then raise no_room else build f 0 n
 
   (* A slice is empty unless all of it is in range, which tests the bounds without a comparison. *)
   let get text index =

@@ -7,6 +7,9 @@ use crate::scope::Entity;
 /// The flat name of the prelude's `String.get`, which in OCaml is a primitive.
 pub(crate) const STRING_GET: &str = "String.get";
 
+/// Likewise for `Fun.id`.
+pub(crate) const IDENTITY: &str = "Fun.id";
+
 /// The flat names of the prelude's `&&` and `||` that compute both operands.
 pub(crate) const STRICT_AND: &str = "Bool.logand";
 pub(crate) const STRICT_OR: &str = "Bool.logor";

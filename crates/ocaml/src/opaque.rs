@@ -39,8 +39,8 @@ const STANDARD: [(&str, &str); 8] = [
 const REPLACED: &str = "List String Char Int Float Bool Option Result Either Unit Sys";
 
 /// The modules of `StdLabels`, and the module that each stands for.
-const LABELLED: [(&str, &str); 3] =
-    [("List", "ListLabels"), ("Array", "ArrayLabels"), ("Bytes", "BytesLabels")];
+const LABELLED: [(&str, &str); 4] =
+    [("String", "String"), ("List", "ListLabels"), ("Array", "ArrayLabels"), ("Bytes", "BytesLabels")];
 
 /// Adds the modules that a file reaches by other names.
 pub(crate) fn add_aliased(words: &mut Vocabulary) {
@@ -123,7 +123,11 @@ fn complete(module: &mut Members, names: &[&str], reason: Option<&str>) {
             (None, Some(reason)) => Entity::Unknown(reason.to_owned()),
             (None, None) => Entity::Missing,
         };
-        module.insert(space, name, if is_sure { entity } else { Entity::Perhaps(Box::new(entity)) });
+        let entity = if is_sure { entity } else { Entity::Perhaps(Box::new(entity)) };
+        if space == Space::Constructor {
+            module.insert(Space::Exception, name, entity.clone());
+        }
+        module.insert(space, name, entity);
     }
 }
 

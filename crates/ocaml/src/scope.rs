@@ -20,6 +20,8 @@ const SMALL_MODULE: usize = 32;
 pub(crate) enum Space {
     Value,
     Constructor,
+    /// The constructors of `exn`, which are found there even when another constructor hides them.
+    Exception,
     Field,
     Type,
     Module,
@@ -100,8 +102,15 @@ pub(crate) struct Scope {
 }
 
 impl Space {
-    pub const ALL: [Space; 6] =
-        [Space::Value, Space::Constructor, Space::Field, Space::Type, Space::Module, Space::Signature];
+    pub const ALL: [Space; 7] = [
+        Space::Value,
+        Space::Constructor,
+        Space::Exception,
+        Space::Field,
+        Space::Type,
+        Space::Module,
+        Space::Signature,
+    ];
 }
 
 impl<T> Table<T> {

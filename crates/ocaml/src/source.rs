@@ -275,6 +275,9 @@ fn string_length(bytes: &[u8]) -> Option<usize> {
 fn quoted_delimiter(text: &str) -> Option<(usize, String)> {
     let mut rest = &text[1..];
     if rest.starts_with('%') {
+        rest.strip_prefix("%%")
+            .unwrap_or(&rest[1..])
+            .strip_prefix(|first: char| first.is_alphabetic() || first == '_')?;
         rest =
             rest.trim_start_matches(|next: char| next.is_alphanumeric() || "%._".contains(next)).trim_start();
     }

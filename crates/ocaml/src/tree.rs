@@ -89,9 +89,9 @@ impl<'a> Node<'a> {
         self.tokens().into_iter().find(|child| child.kind() == kind)
     }
 
-    /// The name at the end of a path, or the operator between parentheses.
+    /// The name at the end of a path, or the operator between parentheses. The raw `\#x` is `x`.
     pub fn name(self) -> &'a str {
-        self.children().last().map_or(self.text(), |last| last.name())
+        self.children().last().map_or(self.text().trim_start_matches("\\#"), |last| last.name())
     }
 
     /// The module before the last dot of a path.

@@ -11,6 +11,9 @@ use crate::{Body, NodeId, Program, Term, Type};
 
 const ASSUMPTION: &str = "No integer operation overflows.";
 
+/// A size model takes a character's code to be a byte. The prelude's own conversions see to that.
+const UNSAFE_CODE: &str = "Each `unsafe_chr` is given a code from 0 to 255.";
+
 /// What some code does with OCaml's integers, itself or through what it names.
 #[derive(Clone, Copy, Default)]
 struct Arithmetic {
@@ -18,13 +21,19 @@ struct Arithmetic {
     wraps: bool,
     /// It compares some, or makes a size of one.
     steers: bool,
+    /// It takes one for a character, unchecked.
+    casts: bool,
 }
 
 impl BitOr for Arithmetic {
     type Output = Arithmetic;
 
     fn bitor(self, other: Arithmetic) -> Arithmetic {
-        Arithmetic { wraps: self.wraps || other.wraps, steers: self.steers || other.steers }
+        Arithmetic {
+            wraps: self.wraps || other.wraps,
+            steers: self.steers || other.steers,
+            casts: self.casts || other.casts,
+        }
     }
 }
 
@@ -32,6 +41,9 @@ impl BitOr for Arithmetic {
 pub(crate) fn list_assumption(program: &mut Program) {
     for (found, definition) in arithmetic(program).into_iter().zip(&mut program.definitions) {
         let interface = &mut definition.interface;
+        if found.casts && !interface.hidden {
+            interface.assumptions.push(UNSAFE_CODE.to_owned());
+        }
         if found.wraps && !interface.hidden {
             let list =
                 if found.steers { &mut interface.assumptions } else { &mut interface.value_assumptions };
@@ -62,10 +74,11 @@ fn arithmetic(program: &Program) -> Vec<Arithmetic> {
                     Term::Prim { prim, .. } => Arithmetic {
                         wraps: wraps(program, *prim, &operands),
                         steers: matches!(prim, Prim::NatOfInt | Prim::StringMake | Prim::StringSub),
+                        casts: *prim == Prim::CharOfCode && program[node].span.is_some(),
                     },
                     Term::Compare { left, .. } | Term::Order { left, .. } => Arithmetic {
-                        wraps: false,
                         steers: holds_integers[program[*left].ty.index()] && !is_closed(),
+                        ..Arithmetic::default()
                     },
                     _ => Arithmetic::default(),
                 };

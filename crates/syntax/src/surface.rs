@@ -61,6 +61,8 @@ pub enum ItemKind {
     /// The exception of a `let exception`. Its argument tells the runs of that declaration apart, and if it `carries`
     /// a value, is a pair of that and the value.
     LocalException { variant: Variant, carries: bool },
+    /// A signature has been applied, so from here on OCaml may see other types than inference does.
+    Sealed,
     /// `param c, d`.
     Params(Vec<Name>),
     /// `assume name : ty = potential`.

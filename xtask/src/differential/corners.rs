@@ -111,6 +111,8 @@ fn function_position(random: &mut Rng) -> Piece {
             "((if $ > 0 then max else min) $) $",
             "$ |> (match $ with 0 -> succ | _ -> abs)",
             "(fst (succ, $)) $",
+            "Fun.id (ignore $; succ) $",
+            "(compare : int -> int -> int) $ $",
             "type t# = { call# : int -> int } ;; (let x = $ in { call# = fun a -> a + x }).call# $",
             "let f a = let x = $ in fun b -> a + b + x in (f $) $",
             "let f a = let x = $ in fun b -> a + b + x in (Sys.opaque_identity (f $)) $",
@@ -186,6 +188,8 @@ fn pipes(random: &mut Rng) -> Piece {
             ),
             "$ |> ( - ) $ |> max $",
             "compare $ @@ $",
+            &format!("Bool.to_int (({operator} : bool -> bool -> bool) ($ > 0) ($ > 0))"),
+            "let f ~a x = a - $ in $ |> f $",
             "(if $ > 0 then None else Some 1) |> Option.value ~default:$",
         ],
     )

@@ -48,6 +48,8 @@ pub fn defaults(random: &mut Rng) -> Piece {
             "?(o = $) ?(p = o + $) () a = a + p",
             "?(o = $) () : int -> int = let x = $ in fun a -> a + o + x",
             "?(o = x) () x = x + o + $",
+            "?(o = $) (() : unit) a = a + o",
+            "?(o = $) () = List.(function 0 -> o | a -> a)",
             "?(o = 1) () = fun x -> x + o + $",
             "?(o = $) () = fun a -> a + o",
         ],
@@ -80,7 +82,10 @@ pub fn refutable(random: &mut Rng) -> Piece {
     let rest =
         pick(random, &["x = a + $", "= function 0 -> a | x -> $", "= fun x -> a + $", "(1 | 2) = a + $"]);
     let usage = pick(random, &["$", "ignore $; g $"]);
-    let call =
-        format!("let f {pattern} {rest} in let g = f (if $ > 0 then {argument} else {fitting}) in {usage}");
-    piece(&format!("try {call} with Match_failure _ -> $"))
+    let (inner, outer) =
+        (format!("let f {pattern} {rest} in"), format!("let rec f# n x v {pattern} {rest} ;;"));
+    let (outer, inner) =
+        if random.bool() { ("", inner.as_str()) } else { (outer.as_str(), "let f = f# n x v in") };
+    let call = format!("{inner} let g = f (if $ > 0 then {argument} else {fitting}) in {usage}");
+    piece(&format!("{outer} try {call} with Match_failure _ -> $"))
 }

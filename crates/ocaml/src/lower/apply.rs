@@ -5,7 +5,7 @@ use recurra_syntax::surface::{Expr, ExprKind, Label};
 use super::expression::is_name;
 use super::order::is_inert;
 use super::{Lowered, Lowerer, Mention, Refusal, first, part, refuse};
-use crate::builtin::{self, Builtin, STRING_GET};
+use crate::builtin::{self, Builtin, IDENTITY, STRING_GET};
 use crate::opaque::OTHERS;
 use crate::scope::{Entity, Space};
 use crate::tree::Node;
@@ -87,9 +87,13 @@ impl Lowerer {
     /// where an operator is outermost, every stage is part of the call.
     pub(super) fn outer_call(&mut self, node: Node) -> Lowered<Expr> {
         let call = self.expr(node)?;
-        let calls = |(_, argument): &(Label, Expr)| matches!(*argument.kind, ExprKind::Apply(..));
-        let is_staged = node.bare().kind() == "infix_expression"
-            && matches!(&*call.kind, ExprKind::Apply(_, arguments) if arguments[1..].iter().any(calls));
+        let (mut head, mut arguments) = (&call, Vec::new());
+        while let ExprKind::Apply(function, given) = &*head.kind {
+            arguments.extend(given.iter().rev());
+            head = function;
+        }
+        let calls = |(_, argument): &&(Label, Expr)| matches!(*argument.kind, ExprKind::Apply(..));
+        let is_staged = node.bare().kind() == "infix_expression" && arguments.iter().rev().skip(1).any(calls);
         Ok(if is_staged { self.sealed(call) } else { call })
     }
 
@@ -108,6 +112,16 @@ impl Lowerer {
                 let entity = self.entity(function)?;
                 self.apply_entity(entity, function, arguments, whole)
             }
+            // An annotation does not stop OCaml from seeing a primitive.
+            [_, _, ..] if let Some(name) = annotated_name(function) => match self.entity(name)? {
+                entity @ Entity::Builtin(Builtin::And | Builtin::Or) => {
+                    self.apply_entity(entity, name, arguments, whole)
+                }
+                entity => {
+                    let function = self.expr(function)?;
+                    self.call_named(function, &entity, arguments, whole)
+                }
+            },
             _ => {
                 let function = self.expr(function)?;
                 self.call_with(function, arguments, whole)
@@ -131,17 +145,9 @@ impl Lowerer {
                 let call = self.apply_entity(Entity::Flat(flat), name, arguments, whole)?;
                 return Ok(Expr::new(ExprKind::Sequence(tick, call), whole.span()));
             }
-            Entity::Flat(ref flat) if flat == STRING_GET && plain == 2 => {
-                // `ocamlopt` 4.13 computes the string first, as it does a function that is no application.
-                let (get, index) = (self.value(entity, name)?, arguments.split_off(1));
-                let is_open = !is_inert(arguments[0].value) && !is_inert(index[0].value);
-                let get = self.call_with(get, arguments, whole)?;
-                let get = if is_open { self.sealed(get) } else { get };
-                return self.call_with(get, index, whole);
-            }
             _ => {
-                let function = self.value(entity, name)?;
-                return self.call_with(function, arguments, whole);
+                let function = self.value(entity.clone(), name)?;
+                return self.call_named(function, &entity, arguments, whole);
             }
         };
         if matches!(builtin, Builtin::Pipe | Builtin::At) {
@@ -156,42 +162,93 @@ impl Lowerer {
             let values: Vec<Node> = arguments.iter().map(|argument| argument.value).collect();
             return self.sprintf(values[0], &values[1..], pretty, whole);
         }
+        if builtin == Builtin::Raise {
+            self.expect_exception(arguments[0].value);
+        }
         let more = arguments.split_off(builtin.arity());
         let operands = self.exprs(&arguments.iter().map(|it| it.value).collect::<Vec<_>>())?;
         let expanded = self.expand(builtin, operands, whole)?;
         if more.is_empty() { Ok(expanded) } else { self.call_with(expanded, more, whole) }
     }
 
-    /// `x |> f a` is `(f a) x`. It is read as `f a x`, so that labels and builtins work as they do in a plain
-    /// application, unless the two differ in what they compute and when.
-    fn pipe<'a>(&mut self, function: Node<'a>, more: Vec<Argument<'a>>, whole: Node<'a>) -> Lowered<Expr> {
+    /// `x |> f a` is `(f a) x`. It is read as `f a x`, which costs no more, where `f` is a builtin, or where `a` is
+    /// labelled and it cannot matter when it is computed.
+    fn pipe<'a>(
+        &mut self,
+        function: Node<'a>,
+        mut value: Vec<Argument<'a>>,
+        whole: Node<'a>,
+    ) -> Lowered<Expr> {
+        if value.len() > 1 {
+            let more = value.split_off(1);
+            let function = self.pipe(function, value, whole)?;
+            return self.call_with(function, more, whole);
+        }
         if function.kind() != "application_expression" {
-            return self.apply(function, more, whole);
+            return self.apply(function, value, whole);
         }
         let (head, mut arguments) = split(function)?;
         let are_inert = |arguments: &[Argument]| arguments.iter().all(|argument| is_inert(argument.value));
-        let is_labelled = arguments.iter().any(|argument| argument.label != Label::None);
-        if is_labelled && !(are_inert(&arguments) && (arguments.len() == 1 || are_inert(&more))) {
+        let is_one = match is_name(head.bare()).then(|| self.entity(head.bare())).transpose()? {
+            // Only where `&&` is written with both operands does it skip the second.
+            Some(Entity::Builtin(builtin @ (Builtin::And | Builtin::Or))) if arguments.len() == 1 => {
+                let mut operands = self.exprs(&[arguments[0].value, value[0].value])?;
+                let steps = self.strictly(&mut operands, 0);
+                return Ok(steps.then(self.expand(builtin, operands, whole)?));
+            }
+            Some(Entity::Builtin(_)) => true,
+            _ => {
+                arguments.iter().any(|argument| argument.label != Label::None)
+                    && are_inert(&arguments)
+                    && (arguments.len() == 1 || are_inert(&value))
+            }
+        };
+        if !is_one {
             let function = self.expr(function)?;
-            return self.call_with(function, more, whole);
+            return self.call_with(function, value, whole);
         }
-        let is_partial = arguments.len() == 1 && more.len() == 1 && is_name(head.bare());
-        arguments.extend(more);
-        // Only where `&&` is written with both operands does it skip the second.
-        if is_partial
-            && let Entity::Builtin(builtin @ (Builtin::And | Builtin::Or)) = self.entity(head.bare())?
-        {
-            let mut operands = self.exprs(&[arguments[0].value, arguments[1].value])?;
-            let steps = self.strictly(&mut operands, 0);
-            return Ok(steps.then(self.expand(builtin, operands, whole)?));
-        }
+        arguments.extend(value);
         self.apply(head, arguments, function)
+    }
+
+    /// Applies what `entity` stands for. Where that is a primitive whose first operand `ocamlopt` may compute first,
+    /// the application to that operand is sealed, so that it is ordered as any function that is computed.
+    fn call_named(
+        &mut self,
+        function: Expr,
+        entity: &Entity,
+        mut arguments: Vec<Argument>,
+        whole: Node,
+    ) -> Lowered<Expr> {
+        let is_open = match entity {
+            Entity::Flat(flat) if flat == IDENTITY => true,
+            Entity::Flat(flat) => {
+                flat == STRING_GET && arguments.get(1).is_some_and(|index| !is_inert(index.value))
+            }
+            Entity::Builtin(builtin) => *builtin == Builtin::Order && arguments.len() > 1,
+            _ => false,
+        };
+        if !is_open || is_inert(arguments[0].value) {
+            return self.call_with(function, arguments, whole);
+        }
+        let more = arguments.split_off(1);
+        let applied = self.call_with(function, arguments, whole)?;
+        let applied = self.sealed(applied);
+        if more.is_empty() { Ok(applied) } else { self.call_with(applied, more, whole) }
     }
 
     fn call_with(&mut self, function: Expr, arguments: Vec<Argument>, whole: Node) -> Lowered<Expr> {
         let arguments = arguments.into_iter().map(|it| Ok((it.label, self.expr(it.value)?)));
         Ok(Expr::new(ExprKind::Apply(function, arguments.collect::<Lowered<_>>()?), whole.span()))
     }
+}
+
+/// The name in `(name : type)`.
+fn annotated_name(mut node: Node) -> Option<Node> {
+    while node.kind() == "typed_expression" {
+        node = node.field("expression")?.bare();
+    }
+    is_name(node).then_some(node)
 }
 
 /// The last part of a value's name. The sign in `-x` is named `~-`.

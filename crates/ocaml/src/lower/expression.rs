@@ -11,6 +11,9 @@ use super::{Lowered, Lowerer, first, part, raise, refuse, standard, unsupported}
 use crate::scope::{Entity, LocalException, Space};
 use crate::tree::Node;
 
+/// How many signs before a number are taken as part of it.
+const MAX_SIGNS: usize = 16;
+
 impl Lowerer {
     pub(super) fn expr(&mut self, node: Node) -> Lowered<Expr> {
         let node = node.bare();
@@ -58,7 +61,7 @@ impl Lowerer {
             };
             return Ok(Expr::new(ExprKind::Construct(standard(&flat, path.span()), Some(fields)), span));
         }
-        let name = self.member(Space::Constructor, path.qualifier(), path)?;
+        let name = self.constructor(path)?;
         match argument {
             Some(tuple) if tuple.kind() == "tuple_expression" => {
                 self.compound(&tuple.children(), span, |fields| match fields.len() {
@@ -74,6 +77,9 @@ impl Lowerer {
     }
 
     fn expr_kind(&mut self, node: Node) -> Lowered<ExprKind> {
+        if node.kind() == "boolean" && self.scope.get(Space::Constructor, node.text()).is_some() {
+            return refuse(node, "a type that declares `true` or `false` anew is not supported");
+        }
         if let Some(literal) = constant(node) {
             return literal.map(ExprKind::Literal);
         }
@@ -89,7 +95,11 @@ impl Lowerer {
             }
             "match_expression" if node.child("match_operator").is_none() => self.match_expression(node)?,
             "function_expression" => ExprKind::Function(self.cases(node)?),
-            "try_expression" => ExprKind::Try(self.expr(part(node, "expression")?)?, self.cases(node)?),
+            "try_expression" => {
+                let handled = node.all("match_case").into_iter().filter_map(|case| case.field("pattern"));
+                handled.for_each(|pattern| self.expect_exception(pattern));
+                ExprKind::Try(self.expr(part(node, "expression")?)?, self.cases(node)?)
+            }
             "assert_expression" => {
                 let condition = part(node, "expression")?.bare();
                 match condition.text() {
@@ -128,14 +138,21 @@ impl Lowerer {
         self.expr(part(node, "expression")?)
     }
 
-    /// `-x` applies `~-`, unless `x` is a number.
+    /// `-x` applies `~-`, unless OCaml's parser makes the sign part of a number.
     fn signed(&mut self, node: Node) -> Lowered<Expr> {
-        let (sign, operand) = (part(node, "operator")?, part(node, "expression")?.bare());
-        if operand.kind() == "number" {
-            let text = format!("{}{}", sign.text().trim_end_matches('.'), operand.text());
-            return Ok(Expr::new(ExprKind::Literal(number(node, &text)?), node.span()));
+        let (mut signs, mut operand) = (Vec::new(), node);
+        while operand.kind() == "sign_expression" && signs.len() < MAX_SIGNS {
+            signs.push(part(operand, "operator")?.text());
+            operand = part(operand, "expression")?.bare();
         }
-        self.apply(sign, vec![Argument::plain(operand)], node)
+        if operand.kind() == "number" {
+            let is_negative = signs.iter().filter(|sign| sign.starts_with('-')).count() % 2 == 1;
+            let literal = number(node, &format!("{}{}", if is_negative { "-" } else { "" }, operand.text()))?;
+            if matches!(literal, Literal::Float(_)) || signs.iter().all(|sign| !sign.ends_with('.')) {
+                return Ok(Expr::new(ExprKind::Literal(literal), node.span()));
+            }
+        }
+        self.apply(part(node, "operator")?, vec![Argument::plain(part(node, "expression")?)], node)
     }
 
     fn record(&mut self, node: Node) -> Lowered<Expr> {

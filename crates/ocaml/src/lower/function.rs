@@ -2,7 +2,7 @@
 
 use recurra_syntax::surface::{Binding, Case, Expr, ExprKind, Label, Pattern, PatternKind};
 
-use super::order::Steps;
+use super::order::{Steps, is_match, require_whole_tuple};
 use super::pattern::{Renaming, any_of};
 use super::{Lowered, Lowerer, case, first, part, raise, refuse, standard, unsupported};
 use crate::opaque::FUNCTORS;
@@ -50,8 +50,8 @@ impl Lowerer {
                         return refuse(binding, FUNCTORS);
                     }
                     let members = self.local_module(part(binding, "body")?)?;
-                    let members = self.constrain(members, binding);
-                    self.scope.bind(Space::Module, first(binding)?.text(), Entity::Module(members));
+                    let (name, members) = (first(binding)?.text(), self.constrain(members, binding));
+                    self.scope.bind(Space::Module, name, Entity::Module(self.bound_as(name, members)));
                 }
             }
             "exception_definition" => return self.let_exception(first(declared)?, body),
@@ -67,12 +67,14 @@ impl Lowerer {
         if recursive {
             patterns.iter().for_each(|pattern| self.bind_variables(*pattern));
         }
-        let is_match = self.is_match(definition)?;
+        let is_match = is_match(definition);
         let mut bindings = Vec::new();
         for (node, pattern) in nodes.iter().zip(&patterns) {
             let pattern = self.pattern(*pattern, &Renaming::default())?;
             if !is_match {
-                bindings.push(self.binding(*node, pattern, false)?);
+                let binding = self.binding(*node, pattern, false)?;
+                require_whole_tuple(*node, &binding.value)?;
+                bindings.push(binding);
                 continue;
             }
             let mut steps = Steps::default();
@@ -121,22 +123,11 @@ impl Lowerer {
     }
 
     fn cases_with(&mut self, node: Node, lower: LowerPattern) -> Lowered<Vec<Case>> {
-        let mut cases = Vec::new();
-        for node in node.all("match_case") {
-            // A local exception adds to the guard, so each alternative that has one is a case of its own.
-            let written = part(node, "pattern")?;
-            let is_local = |it: Node| it.kind() == "constructor_path" && self.local_exception(it).is_some();
-            let apart = node.child("guard").is_none()
-                && written.bare().kind() == "or_pattern"
-                && written.any(is_local);
-            for pattern in if apart { alternatives(written) } else { vec![written] } {
-                cases.push(self.scoped(|this| this.case(node, pattern, lower))?);
-            }
-        }
-        Ok(cases)
+        node.all("match_case").into_iter().map(|node| self.scoped(|this| this.case(node, lower))).collect()
     }
 
-    fn case(&mut self, node: Node, written: Node, lower: LowerPattern) -> Lowered<Case> {
+    fn case(&mut self, node: Node, lower: LowerPattern) -> Lowered<Case> {
+        let written = part(node, "pattern")?;
         self.run_tests = Some(Vec::new());
         let pattern = lower(self, written);
         let (mut tests, pattern) = (self.run_tests.take().unwrap_or_default(), pattern?);
@@ -173,15 +164,20 @@ impl Lowerer {
     }
 
     fn outcome_pattern(&mut self, node: Node) -> Lowered<Pattern> {
-        let (mut lowered, alternatives) = (Vec::new(), alternatives(node));
-        if alternatives.len() > 1 {
+        let (raised, returned): (Vec<Node>, Vec<Node>) =
+            alternatives(node).into_iter().partition(|node| node.kind() == "exception_pattern");
+        let raised = raised.into_iter().map(|node| part(node, "pattern")).collect::<Lowered<Vec<_>>>()?;
+        raised.iter().for_each(|pattern| self.expect_exception(*pattern));
+        if !raised.is_empty() && !returned.is_empty() {
             self.run_tests = None;
         }
-        for node in alternatives {
-            let raised = node.kind() == "exception_pattern";
-            let pattern =
-                self.pattern(if raised { part(node, "pattern")? } else { node }, &Renaming::default())?;
-            lowered.push(tagged(if raised { "Error" } else { "Ok" }, pattern));
+        let mut lowered = Vec::new();
+        for (tag, nodes) in [("Ok", returned), ("Error", raised)] {
+            match nodes[..] {
+                [] => {}
+                [only] => lowered.push(tagged(tag, self.pattern(only, &Renaming::default())?)),
+                _ => lowered.push(tagged(tag, self.alternatives(&nodes, &Renaming::default())?)),
+            }
         }
         Ok(any_of(lowered))
     }

@@ -60,6 +60,8 @@ pub(crate) struct Lowerer {
     budgets: FxHashSet<u32>,
     /// The values named `tick` that do nothing.
     idle: FxHashSet<String>,
+    /// Where a constructor is known to be an exception.
+    exceptions: FxHashSet<Span>,
     /// What the guard of the case being lowered must ask of the local exceptions in its pattern.
     run_tests: Option<Vec<Expr>>,
     temporaries: usize,
@@ -105,6 +107,7 @@ impl Lowerer {
 
     /// Lowers a text that holds one expression.
     pub fn call(&mut self, root: Node) -> Result<Expr, Diagnostic> {
+        self.exceptions.clear();
         let lowered = match root.children()[..] {
             [item] if item.kind() == "expression_item" => first(item).and_then(|node| self.outer_call(node)),
             _ => return Err(Diagnostic::error("syntax error", root.span(), "a call is one expression")),
@@ -192,15 +195,20 @@ impl Lowerer {
         self.member(Space::Field, qualifier, path)
     }
 
+    /// A name that is shown as `stem`. The zero keeps it apart from the flat name of a second `stem`.
+    fn fresh_name(&mut self, stem: &str) -> String {
+        self.temporaries += 1;
+        format!("{stem}#0{}", self.temporaries)
+    }
+
     /// A variable that no source text can name, as a pattern and as an expression.
     fn temporary(&mut self, span: Span) -> (Pattern, Expr) {
         self.fresh_variable("value", span)
     }
 
-    /// The same, shown as `stem`. The zero keeps it apart from the flat name of a second `stem`.
+    /// The same, shown as `stem`.
     fn fresh_variable(&mut self, stem: &str, span: Span) -> (Pattern, Expr) {
-        self.temporaries += 1;
-        let name = format!("{stem}#0{}", self.temporaries);
+        let name = self.fresh_name(stem);
         (Pattern::new(PatternKind::Var(name.clone()), span), Expr::new(ExprKind::Var(name), span))
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use recurra_ir::{Diagnostic, Span};
 
-use super::{Lowered, Lowerer, Refusal, first, part, refuse, stub, unsupported};
+use super::{Lowered, Lowerer, Refusal, first, part, refuse, unsupported};
 use crate::members::Members;
 use crate::opaque::{FUNCTORS, OTHERS, behind_functor};
 use crate::scope::{Entity, Space};
@@ -45,7 +45,7 @@ impl Lowerer {
             "exception_definition" => {
                 for declaration in item.all("constructor_declaration") {
                     let (name, entity) = self.exception(declaration)?;
-                    self.export(Space::Constructor, name, entity);
+                    self.export_exception(name, entity);
                 }
             }
             "class_definition" => self.class_definition(item),
@@ -129,13 +129,11 @@ impl Lowerer {
             let name = first(binding)?.text();
             let outer = self.path.len();
             self.path += &format!("{name}.");
-            let mut members = match binding.field("body").filter(|_| item.is_extension()) {
+            let members = match binding.field("body").filter(|_| item.is_extension()) {
                 Some(body) => self.skipped(body, unsupported(item)),
                 None => self.module_body(binding),
             };
-            if name == stub::MODULE {
-                members = members.map(|members| self.with_tick(members));
-            }
+            let members = members.map(|members| self.bound_as(name, members));
             self.path.truncate(outer);
             modules.push((name, members.map_or_else(|no| Entity::Unknown(no.reason), Entity::Module)));
         }

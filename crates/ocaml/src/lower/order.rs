@@ -3,6 +3,7 @@
 //! `recurra_syntax` computes operands from the right, as OCaml does as a rule. The exceptions are settled here, by
 //! naming operands with a match that costs nothing.
 
+use recurra_ir::deep;
 use recurra_syntax::surface::{Expr, ExprKind, Pattern};
 
 use super::constant::constant;
@@ -67,33 +68,61 @@ impl Lowerer {
             _ => self.expr(node),
         }
     }
+}
 
-    /// Whether OCaml compiles this local `let` as a `match`: it has one binding without attributes, whose pattern has
-    /// a constructor. Any other matches a tuple's components while it computes them, so none of its patterns may fail.
-    pub(super) fn is_match(&self, definition: Node) -> Lowered<bool> {
-        let bindings = definition.all("let_binding");
-        let is_plain = bindings.len() == 1 && definition.child("attribute").is_none();
-        let mut is_match = false;
-        for binding in bindings {
-            let (pattern, value) = (part(binding, "pattern")?, part(binding, "body")?);
-            let has_attribute =
-                ["attribute", "item_attribute"].iter().any(|kind| binding.child(kind).is_some());
-            is_match = is_plain && !has_attribute && pattern.any(is_constructor);
-            let computes =
-                |node: Node| node.kind() == "tuple_expression" && !node.children().into_iter().all(is_inert);
-            if !is_match
-                && may_fail(pattern)
-                && pattern.any(|node| node.kind() == "tuple_pattern")
-                && value.bare().kind() != "application_expression"
-                && value.any(computes)
-            {
-                let reason =
-                    "this pattern may fail before all of its tuple is computed; write the `let` as a `match`";
-                return refuse(pattern, reason);
-            }
-        }
-        Ok(is_match)
+/// Whether OCaml compiles this local `let` as a `match`: it has one binding without attributes, whose pattern has a
+/// constructor.
+pub(super) fn is_match(definition: Node) -> bool {
+    let has_attribute = |node: Node| node.child("attribute").or(node.child("item_attribute")).is_some();
+    matches!(definition.all("let_binding")[..], [only] if !has_attribute(definition)
+        && !has_attribute(only)
+        && only.field("pattern").is_some_and(|pattern| pattern.any(is_constructor)))
+}
+
+/// Any other `let` matches a tuple's components while it computes them. This refuses one in which that can show.
+pub(super) fn require_whole_tuple(binding: Node, value: &Expr) -> Lowered<()> {
+    let (pattern, written) = (part(binding, "pattern")?, part(binding, "body")?);
+    if may_fail(pattern)
+        && pattern.any(|node| node.kind() == "tuple_pattern")
+        && !is_quiet(value, Building::Anything)
+        && written.bare().kind() != "application_expression"
+        && written.any(|node| node.kind() == "tuple_expression")
+    {
+        return refuse(
+            pattern,
+            "this pattern may fail before all of its tuple is computed; write the `let` as a `match`",
+        );
     }
+    Ok(())
+}
+
+/// Which values a quiet expression may build.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Building {
+    Anything,
+    /// Only constants, which OCaml builds before the program starts.
+    Constants,
+    /// The expression is inside such a constant.
+    Within,
+}
+
+/// Whether an expression is sure to give its value without a call, a tick or an exception.
+pub(super) fn is_quiet(expr: &Expr, building: Building) -> bool {
+    let inside = if building == Building::Anything { building } else { Building::Within };
+    deep(|| match &*expr.kind {
+        ExprKind::Literal(_) => true,
+        ExprKind::Annotated(inner, _) => is_quiet(inner, building),
+        ExprKind::Construct(_, argument) => argument.iter().all(|part| is_quiet(part, inside)),
+        ExprKind::List(parts) => parts.iter().all(|part| is_quiet(part, inside)),
+        ExprKind::Cons(head, tail) => is_quiet(head, inside) && is_quiet(tail, inside),
+        ExprKind::Record { base: None, fields } => fields.iter().all(|(_, part)| is_quiet(part, inside)),
+        ExprKind::Tuple(parts) | ExprKind::Prim(_, parts) => {
+            parts.iter().all(|part| is_quiet(part, building))
+        }
+        _ if building == Building::Within => false,
+        ExprKind::Field(record, _) => is_quiet(record, building),
+        _ => is_atom(expr),
+    })
 }
 
 /// Whether computing the expression does nothing, so that it does not matter when or how often that happens.

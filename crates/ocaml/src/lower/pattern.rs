@@ -74,12 +74,7 @@ impl Lowerer {
             }
             "list_pattern" => PatternKind::List(self.patterns(node, renaming)?),
             "tuple_pattern" => PatternKind::Tuple(self.patterns(node, renaming)?),
-            "or_pattern" => {
-                let tests = self.run_tests.take();
-                let alternatives = self.patterns(node, renaming);
-                self.run_tests = tests;
-                std::mem::take(&mut *any_of(alternatives?).kind)
-            }
+            "or_pattern" => std::mem::take(&mut *self.alternatives(&node.children(), renaming)?.kind),
             "range_pattern" => match (&*inner("left")?.kind, &*inner("right")?.kind) {
                 (PatternKind::Literal(Literal::Char(a)), PatternKind::Literal(Literal::Char(b))) => {
                     PatternKind::Range(*a.min(b), *a.max(b))
@@ -89,9 +84,7 @@ impl Lowerer {
             "constructor_path" if let Some(local) = self.local_exception(node) => {
                 self.local_pattern(local, None, node)?
             }
-            "constructor_path" => {
-                PatternKind::Construct(self.member(Space::Constructor, node.qualifier(), node)?, None)
-            }
+            "constructor_path" => PatternKind::Construct(self.constructor(node)?, None),
             "constructor_pattern" => {
                 let (path, mut argument) = (first(node)?, self.pattern(part(node, "pattern")?, renaming)?);
                 match &mut *argument.kind {
@@ -102,7 +95,7 @@ impl Lowerer {
                         self.local_pattern(local, Some(argument), node)?
                     }
                     _ => {
-                        let constructor = self.member(Space::Constructor, path.qualifier(), path)?;
+                        let constructor = self.constructor(path)?;
                         let place = part(node, "pattern")?;
                         if constructor.text == "Assert_failure"
                             && (may_fail(place) || !variables(place).is_empty())

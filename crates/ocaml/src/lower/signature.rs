@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use recurra_ir::deep;
+use recurra_syntax::surface::ItemKind;
 
 use super::Lowerer;
 use super::module::MAX_MODULE_DEPTH;
@@ -15,6 +16,7 @@ impl Lowerer {
     /// Hides the members that the signature on `holder` leaves out. Abstract types stay transparent.
     pub(super) fn constrain(&mut self, members: Rc<Members>, holder: Node) -> Rc<Members> {
         let Some(written) = holder.field("module_type") else { return members };
+        self.emit(ItemKind::Sealed);
         restrict(&members, self.signature(written).as_deref(), &mut { MAX_MODULE_DEPTH })
     }
 
@@ -52,7 +54,14 @@ impl Lowerer {
                 "value_specification" => members.insert(Space::Value, name(), declared()),
                 // Which primitive it is, the module says.
                 "external" => members.insert(Space::Value, name(), Entity::Builtin(Builtin::Identity)),
-                "constructor_declaration" => members.insert(Space::Constructor, name(), declared()),
+                "constructor_declaration" => {
+                    members.insert(Space::Constructor, name(), declared());
+                    if item.kind() == "exception_definition"
+                        || item.child("type_binding").is_some_and(|it| it.child("+=").is_some())
+                    {
+                        members.insert(Space::Exception, name(), declared());
+                    }
+                }
                 "field_declaration" => members.insert(Space::Field, name(), declared()),
                 "module_type_definition" => {
                     let inner = node.field("body").and_then(|inner| self.signature(inner));
@@ -137,12 +146,13 @@ fn restrict(members: &Members, signature: Option<&Members>, budget: &mut usize) 
                     if let Some(Entity::Module(specified)) = specified { Some(&**specified) } else { None };
                 Entity::Module(restrict(inner, specified, budget))
             }
-            // Only as an `external` does `&&` skip its second operand.
-            (Entity::Builtin(Builtin::And | Builtin::Or), None) => {
-                Entity::Unknown("an unknown signature decides whether this skips its second operand".into())
+            // Only as an `external` does `&&` skip its second operand, and is `x |> f` the same as `f x`.
+            (entity, Some(Entity::Builtin(_))) => entity.clone(),
+            (Entity::Builtin(Builtin::And), Some(_)) => Entity::Flat(STRICT_AND.into()),
+            (Entity::Builtin(Builtin::Or), Some(_)) => Entity::Flat(STRICT_OR.into()),
+            (Entity::Builtin(Builtin::And | Builtin::Or | Builtin::Pipe | Builtin::At), _) => {
+                Entity::Unknown("a signature may change when this computes its operands".into())
             }
-            (Entity::Builtin(Builtin::And), Some(Entity::Unknown(_))) => Entity::Flat(STRICT_AND.into()),
-            (Entity::Builtin(Builtin::Or), Some(Entity::Unknown(_))) => Entity::Flat(STRICT_OR.into()),
             (entity, _) => entity.clone(),
         };
         kept.insert(space, name, if is_sure { entity } else { Entity::Perhaps(Box::new(entity)) });

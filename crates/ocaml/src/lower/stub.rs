@@ -27,9 +27,9 @@ impl Lowerer {
         }
     }
 
-    /// The members of a module that is bound to the name `Raml`.
-    pub(super) fn with_tick(&self, mut members: Rc<Members>) -> Rc<Members> {
-        if let Some(stub) = members.get(Space::Value, TICK).cloned() {
+    /// The members of a module once it has this name.
+    pub(super) fn bound_as(&self, name: &str, mut members: Rc<Members>) -> Rc<Members> {
+        if let Some(stub) = members.get(Space::Value, TICK).filter(|_| name == MODULE).cloned() {
             Rc::make_mut(&mut members).insert(Space::Value, TICK, self.as_tick(stub));
         }
         members

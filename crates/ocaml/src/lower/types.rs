@@ -70,7 +70,8 @@ impl Lowerer {
     pub(super) fn exception<'a>(&mut self, declaration: Node<'a>) -> Lowered<(&'a str, Entity)> {
         let name = first(declaration)?.text();
         if let Some(path) = declaration.child("constructor_path") {
-            let same = self.member(Space::Constructor, path.qualifier(), path);
+            self.expect_exception(path);
+            let same = self.constructor(path);
             return Ok((name, same.map_or_else(|no| Entity::Unknown(no.reason), |it| Entity::Flat(it.text))));
         }
         if declaration.child(":").is_some() {
@@ -235,7 +236,8 @@ impl Lowerer {
                 let name = first(declaration)?.text();
                 (name, Entity::Unknown(format!("extensible variants are not supported (`{name}`)")))
             };
-            self.export(Space::Constructor, name, entity);
+            // Another name may stand for `exn`.
+            self.export_exception(name, entity);
         }
         Ok(())
     }

@@ -65,6 +65,13 @@ fn the_reads_of_a_wide_record_share_their_names() {
 }
 
 #[test]
+fn alternatives_of_local_exceptions_share_their_body() {
+    let text =
+        format!("let f g = let exception A in let exception B in {}0", "try g () with A | B -> ".repeat(40));
+    assert!(compile(&text).nodes.len() < 5_000);
+}
+
+#[test]
 fn a_chain_of_includes_keeps_every_member() {
     let link = |n| {
         format!(

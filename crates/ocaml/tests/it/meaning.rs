@@ -12,7 +12,7 @@ const FILE: &str = "
     type r = { a : int; b : int }
     let three ~x ~y ~z = x + y + z
     let staged ~x = ignore (t ()); fun ~y ~z -> x + y + z
-    module Strict : sig val ( && ) : bool -> bool -> bool end = Bool";
+    let rec headed (a :: rest) b = if b then List.length (List.map headed [rest]) else t ()";
 
 #[rstest]
 #[case::tuples_from_the_right("(stop (), t ())", 1)]
@@ -27,10 +27,23 @@ const FILE: &str = "
 #[case::arguments_before_a_gap_are_given_at_once("staged ~x:0 ~z:0", 1)]
 #[case::a_binding_is_matched_before_the_next("let 0 = 1 and a = t () in a", 0)]
 #[case::a_parameter_is_matched_as_it_comes("let f (a :: _) b = a + b in let _ = f [] in t ()", 0)]
+#[case::at_the_top_level_too("let _ = headed [] in t ()", 0)]
+#[case::and_in_its_own_body("ignore (headed [0] true); t ()", 0)]
 #[case::defaults_at_each_call("let f ?(o = t ()) () = function 0 -> o | a -> a in List.map (f ()) [1; 2]", 2)]
 #[case::lost_options_likewise("let f ?(o = t ()) = ignore o; succ in List.map f [1; 2]", 2)]
 #[case::a_piped_operand_is_not_skipped("(t () > 0) |> ( && ) false", 1)]
-#[case::nor_one_behind_a_signature("Strict.(false && t () > 0)", 1)]
+#[case::nor_one_behind_a_signature(
+    "let module B : sig val ( && ) : bool -> bool -> bool end = Bool in B.(false && t () > 0)",
+    1
+)]
+#[case::nor_one_that_a_pipe_is_given_besides("( |> ) false ( && ) (t () > 0)", 1)]
+#[case::an_annotated_one_is("(( && ) : bool -> bool -> bool) false (t () > 0)", 0)]
+#[case::defaults_before_an_open("let f ?(o = t ()) () = List.(function 0 -> o | a -> a) in f ()", 1)]
+#[case::constant_defaults_at_any_time("let f ?(o = [1 lsl 3]) (Some a) = fun b -> o in f None", 0)]
+#[case::a_pipe_omits_a_label("let f ~a b = if a > b then t () else 0 in 1 |> f 0", 1)]
+#[case::as_does_a_call_that_may_go_on("let f ~g x = g x in ignore (f (fun _ -> stop ()) 1); t ()", 1)]
+#[case::a_sign_of_the_file("let ( ~-. ) _ = t () and ( ~- ) _ = t () in -. 1 + - (- 1)", 1)]
+#[case::a_comment_that_quotes_nothing("(* {%|*) t (); (*|} *) 0", 1)]
 #[case::a_written_one_is("( && ) false (t () > 0)", 0)]
 fn order(#[case] body: &str, #[case] ticks: u64) {
     assert_eq!(run(FILE, &format!("ticks (fun () -> {body})"), CostModel::TICKS), ("()".into(), ticks));
@@ -50,6 +63,12 @@ fn order(#[case] body: &str, #[case] ticks: u64) {
 )]
 #[case("let exception E of int * int in try raise (E (1, 2)) with E (a, 1) | E (_, a) -> a", "2")]
 #[case("let exception E of int * int in raise (E (1, 2))", "Exception: E (1, 2)")]
+#[case(
+    "let make () = let exception E in
+       ((fun () -> raise E), fun f -> match f () with () -> 0 | exception ((E | Exit) as e) when e <> Exit -> 1 | exception _ -> 2) in
+     let (raises, own) = make () in (own raises, snd (make ()) raises)",
+    "(1, 2)"
+)]
 #[case("let exception E in raise E", "Exception: E")]
 fn identity(#[case] call: &str, #[case] expected: &str) {
     assert_eq!(value("", call), expected);
@@ -64,6 +83,15 @@ fn identity(#[case] call: &str, #[case] expected: &str) {
     "exception E module M = struct exception E end type t = E let f x = try raise E with M.E -> x | _ -> 1",
     "1"
 )]
+#[case::an_opened_exception(
+    "module M = struct exception E let g () = raise E end exception E open M type t = E let f x = try M.g () with E -> 1 | _ -> x",
+    "1"
+)]
+#[case::an_alias(
+    "module M = struct exception A end exception A = Exit type t = A let f x = try raise A with Exit -> 1 | _ -> x",
+    "1"
+)]
+#[case::a_raw_name("let g _ = 0 let \\#g _ = 1 let f x = g x", "1")]
 #[case::a_local_signature(
     "let g _ = 1 module M = struct let g _ = 2 end let f x = let module L : sig end = M in L.(g x)",
     "1"
@@ -103,6 +131,8 @@ fn what_may_redefine_names_is_an_assumption(#[case] text: &str, #[case] named: &
 #[case::an_enumeration("type t = A | B let f (a : t) b = a == b", false)]
 #[case::operands_in_one_order("let f g = g 1 + g 2", false)]
 #[case::a_handler_of_known_values("let f (a : int list) = try a = a with _ -> false", false)]
+#[case::a_pattern_whose_function_gets_every_argument("let f (a :: _) b = a + b let g l = f l 1", false)]
+#[case::or_not("let f (a :: _) b = a + b let g l = f l", true)]
 #[case::lists("let f (a : int list) b = a == b", true)]
 #[case::operands_in_either_order("let f g : int = compare (g 1 + 0) (g 2)", true)]
 #[case::a_handler_of_any_values("let f a = try a = a with _ -> false", true)]

@@ -37,7 +37,7 @@ use crate::{compile, refusals, value};
 #[case("type c = { mutable n : int } let f c = c.n", "n", "mutable fields")]
 #[case("type c = { mutable n : int } let f { n } = n", "n", "mutable fields")]
 #[case("type _ t = I : int t let f () = I", "I", "generalised")]
-#[case("let f e = let exception E in match e with Some (E | Exit) -> 0 | _ -> 1", "E", "local exception")]
+#[case("let f e = let exception E in match e with (Some E | None) -> 0 | _ -> 1", "E", "local exception")]
 #[case("let f xs = let%bind x = xs in [x]", "let%bind x = xs", "extension")]
 #[case("let f x = match%lwt x with y -> y", "match%lwt x with y -> y", "extension")]
 #[case("let f x = begin%lwt x end", "begin%lwt x end", "extension")]
@@ -46,6 +46,15 @@ use crate::{compile, refusals, value};
 #[case("include%test struct let f x = x end", "include%test struct let f x = x end", "extension")]
 #[case("let f g ?(o = g ()) () = fun x -> x + o", "g ()", "versions of OCaml")]
 #[case("let f g ?(o = g ()) (Some x) = x + o", "g ()", "versions of OCaml")]
+#[case("let f g ?(o = g ()) (x : int) y = o", "g ()", "versions of OCaml")]
+#[case("let f g ?(o = g ()) ~(x : int) = function _ -> o", "g ()", "versions of OCaml")]
+#[case("module M : sig end = struct end let g ~a b = a + b let f n = g n", "g n", "omits a label")]
+#[case(
+    "type s = { a : int; b : int } and r = { b : int; a : int } let f g = { a = g 1; b = g 2 }",
+    "{ a = g 1; b = g 2 }",
+    "orders"
+)]
+#[case("type t = true | false let f () = true < false", "true", "anew")]
 #[case("let f g = let (a, 1) = (g 1, g 2) in a", "(a, 1)", "may fail")]
 #[case("let f g = try g () with Assert_failure (file, _, _) -> file", "(file, _, _)", "not known")]
 #[case::by_version("let take _ l = l open List let f l = take 1 l", "take", "may redefine")]

@@ -85,6 +85,11 @@ impl Meaning {
         self.path == other.path && (is_smaller || self.measure == other.measure)
     }
 
+    /// Whether it is a size of the record field of this name.
+    pub fn is_of_field(&self, name: &str) -> bool {
+        self.path.ends_with(&format!("field {name} of"))
+    }
+
     /// Whether it is the size of a whole argument, and not of something that the argument holds.
     pub fn is_plain(&self) -> bool {
         self.subject.parts.is_empty() && matches!(self.path.as_str(), "" | "value of")

@@ -19,6 +19,8 @@ pub(super) struct Parameter {
     pub name: String,
     /// The range of its size; `None` for a function, or another value that has no size.
     sort: Option<Sort>,
+    /// Whether it is a label, or stands inside a record or a constructor, so that no size is named after it.
+    is_inner: bool,
 }
 
 /// A formula over a finding's variables, and over others that the bound does not depend on.
@@ -58,6 +60,10 @@ impl Gate<'_> {
             };
             let value = match (parameter, printed) {
                 _ if !own.is_empty() => or_unused(own, None),
+                (Some(parameter), _) if parameter.is_inner && (printed.is_none() || is_generic) => {
+                    let fields = self.sizes_where(|meaning| meaning.is_of_field(name));
+                    (!fields.is_empty()).then_some(Expr::Max(fields))
+                }
                 (Some(parameter), _) if parameter.sort.is_some() || printed.is_none() || is_generic => {
                     or_unused(own, parameter.sort)
                 }
@@ -138,15 +144,17 @@ pub(super) fn parameters(program: &Program, definition: &Definition) -> (Vec<Par
                 Some(Type::Base(BaseType::Int)) | None => Some(Sort::Integer),
                 Some(_) => Some(Sort::Natural),
             };
-            parameters.push(Parameter { name: name.to_owned(), sort });
+            parameters.push(Parameter { name: name.to_owned(), sort, is_inner: false });
         }
     }
+    let inner = definition.interface.inner_names.iter();
+    parameters.splice(..0, inner.map(|name| Parameter { name: name.clone(), sort: None, is_inner: true }));
     (parameters, arguments.len())
 }
 
 /// The leaves of a pattern such as `(xs, (_, n))`.
 pub(super) fn pattern_names(pattern: &str) -> impl Iterator<Item = &str> {
-    pattern.split(['(', ')', ',', ' ']).filter(|name| !name.is_empty())
+    pattern.split(['(', ')', ',', ' ', '?']).filter(|name| !name.is_empty())
 }
 
 /// A size of which nothing is known, under a name that no other variable has.

@@ -47,6 +47,11 @@ fn sorts(verdict: impl Fn(&str) -> Verdict, kept: &[&str], broken: &[&str]) {
 
 #[rstest]
 #[case::least("zip", &["min(n,m)", "min(ys, xs)", "xs", "ys", "sqrt(m*n)", "2min(m,n) + 2"], &["log(n)", "min(m,n) + 2"])]
+#[case::a_default("defaulted", &["m"], &["n", "9n + 9"])]
+#[case::a_label("relabelled", &["m", "n"], &["k", "z"])]
+#[case::a_field("in_record", &["j", "n"], &["k"])]
+#[case::under_an_alias("in_alias", &["j", "n"], &["k"])]
+#[case::in_a_constructor("in_constructor", &["m", "n"], &["k"])]
 #[case::not_least("left_and_zip", &["xs", "n", "max(m,n)"], &["min(n,m)", "min(m,n)", "ys", "sqrt(m*n)"])]
 #[case::difference(
     "range",

@@ -59,6 +59,8 @@ pub(crate) enum Form {
     Alias(Vec<(BinderId, BinderId)>, NodeId),
     /// The field of a record at this position.
     Field(NodeId, usize),
+    /// A test that may fail a function's parameter before the next one has its argument, and the rest of the function.
+    Early(NodeId, NodeId),
     /// A free `let` whose values are computed from the left or from the right.
     Unordered(Vec<Binding>, NodeId),
     /// Physical equality of the components of a pair that is written in place, and whether it is free.

@@ -101,7 +101,7 @@ impl Inference {
             _ => self.infer(function)?,
         };
         let mut ty = self.draft.type_of(head);
-        let by_position = self.takes_labels_by_position(ty, &arguments);
+        let by_position = self.takes_labels_by_position(ty, &arguments, span)?;
         let mut slots = Vec::new();
         while let Some((first, argument)) = arguments.front() {
             let (label, arrow) = match self.types().view(ty) {
@@ -135,16 +135,35 @@ impl Inference {
         Ok(self.draft.node(Term::Project { index: index as u32, pair: operand }, parts[index], span))
     }
 
-    /// Whether a call has no labels and an argument for every required parameter, so that labels are ignored.
-    fn takes_labels_by_position(&mut self, mut ty: Ty, arguments: &VecDeque<&(Label, Expr)>) -> bool {
-        let mut required = 0;
+    /// Whether a call has no labels and an argument for every required parameter, so that labels are ignored. A function
+    /// whose result is a type variable may always have more parameters.
+    fn takes_labels_by_position(
+        &mut self,
+        mut ty: Ty,
+        arguments: &VecDeque<&(Label, Expr)>,
+        span: Span,
+    ) -> Checked<bool> {
+        let (mut required, mut is_labelled) = (0, false);
         while let Some((Former::Arrow(label), arrow)) =
             self.types().view(ty).filter(|_| required <= arguments.len())
         {
+            is_labelled |= required < arguments.len() && matches!(label, Label::Named(_));
             required += usize::from(!matches!(label, Label::Optional(_)));
             ty = arrow[1];
         }
-        required == arguments.len() && arguments.iter().all(|(label, _)| *label == Label::None)
+        if !is_labelled
+            || required < arguments.len()
+            || arguments.iter().any(|(label, _)| *label != Label::None)
+        {
+            return Ok(false);
+        }
+        let is_total = required == arguments.len() && self.types().view(ty).is_some();
+        if !is_total && self.is_sealed {
+            let message =
+                "a signature may decide whether this call omits a label or its argument; write the labels";
+            return fault("labels omitted", span, message, "write the labels");
+        }
+        Ok(is_total)
     }
 
     /// Takes the argument that goes to a parameter with this label and type.

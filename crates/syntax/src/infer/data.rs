@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use recurra_ir::Span;
 
+use super::binding::is_value;
 use super::declare::distinct;
 use super::{Checked, Inference, Part, fault};
 use crate::draft::{Form, Former, Ty, shown, unqualified};
@@ -138,6 +139,15 @@ impl Inference {
         let known = base.map(|base| self.draft.type_of(base)).filter(|ty| self.types().view(*ty).is_some());
         let names: Vec<&Name> = given.iter().map(|(name, _)| name).collect();
         let (record, positions) = self.record_of(&names, known.unwrap_or(expected), base.is_none(), span)?;
+        if self.is_ocaml()
+            && self.permuted.contains(&record.declaration)
+            && self.types().view(known.unwrap_or(expected)).is_none()
+            && given.iter().filter(|(_, value)| !is_value(value)).count() > 1
+        {
+            let message =
+                "two record types have these fields, and would compute them in different orders; annotate it";
+            return fault("ambiguous record", span, message, "write its type");
+        }
         let types = self.field_types(record, expected, span)?;
         let mut fields = vec![None; types.len()];
         for (position, (_, value)) in positions.into_iter().zip(given) {
@@ -193,8 +203,9 @@ impl Inference {
             .declaration_of(expected)
             .filter(|known| visible.is_none_or(|v| v.declaration != *known));
         let directed = known.and_then(|declaration| {
-            if declaration == self.draft.types.exn {
-                return Some(Part { declaration, position: self.shadowed_exception(&name.text)? });
+            // OCaml's exceptions are one type across all modules, so only their scopes tell them apart.
+            if declaration == self.draft.types.exn && self.is_ocaml() {
+                return None;
             }
             let position = *self.positions.get(&(declaration, unqualified(&name.text).to_owned()))?;
             self.draft.types.declarations[declaration]
@@ -203,16 +214,6 @@ impl Inference {
                 .then_some(Part { declaration, position })
         });
         directed.or(visible)
-    }
-
-    /// The exception that a constructor of this name hides: that of the same module, or else the only one.
-    fn shadowed_exception(&self, name: &str) -> Option<usize> {
-        let exn = self.draft.types.exn;
-        self.positions.get(&(exn, shown(name).to_owned())).copied().or_else(|| {
-            let variants = self.draft.types.declarations[exn].variants.iter().enumerate();
-            let mut alike = variants.filter(|(_, variant)| variant.name == unqualified(name));
-            alike.next().filter(|_| alike.next().is_none()).map(|(position, _)| position)
-        })
     }
 
     fn option_constructor(&self, name: &str, span: Span) -> Checked<Part> {

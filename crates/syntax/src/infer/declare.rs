@@ -112,9 +112,7 @@ impl Inference {
         };
         let name = unqualified(&variant.name.text).to_owned();
         let position = self.types().declarations[declaration].variants.len();
-        // Exceptions of several modules may have one name.
-        let key = if declaration == self.draft.types.exn { shown(&variant.name.text) } else { &name };
-        self.positions.insert((declaration, key.to_owned()), position);
+        self.positions.insert((declaration, name.clone()), position);
         self.types().declarations[declaration].variants.push(Variant { name, argument, arity });
         self.constructors.add(&variant.name.text, Part { declaration, position });
         outcome
@@ -266,6 +264,14 @@ impl Inference {
                 let argument =
                     if let [only] = types[..] { only } else { self.types().formed(Former::Tuple, &types) };
                 let name = format!("{{{}}}", names.join("; "));
+                let mut sorted = names.clone();
+                sorted.sort_unstable();
+                let first = *self.records.entry(sorted).or_insert(declaration);
+                if first != declaration
+                    && (self.permuted.contains(&first) || self.types().declarations[first].fields != names)
+                {
+                    self.permuted.extend([first, declaration]);
+                }
                 let declared = &mut self.types().declarations[declaration];
                 declared.variants.push(Variant { name, argument: Some(argument), arity: names.len() });
                 declared.fields = names;

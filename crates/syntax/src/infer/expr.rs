@@ -255,8 +255,7 @@ impl Inference {
                 if let Some(no) = refutation.filter(|_| later > 0) {
                     let (test, yes) = (this.draft.undecided(span), this.draft.literal(Literal::Unit, span));
                     let value = this.draft.around(Term::If { test, yes, no }, no, span);
-                    let binder = this.draft.local("_", this.draft.type_of(value));
-                    inner = this.draft.around(Term::Bind { binder, value, body: inner }, inner, span);
+                    inner = this.draft.form(Form::Early(value, inner), this.draft.type_of(inner), span);
                 }
                 inner = this.draft.node(Term::Lambda { parameter, body: inner }, ty, span);
             }

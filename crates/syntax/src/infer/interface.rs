@@ -1,9 +1,10 @@
 //! What a definition's text shows of it: its names and its parameters.
 
 use recurra_ir::deep;
+use rustc_hash::FxHashSet;
 
 use crate::draft::shown;
-use crate::surface::{Expr, ExprKind, Pattern, PatternKind};
+use crate::surface::{Expr, ExprKind, Label, Pattern, PatternKind};
 
 /// The variables that a pattern binds, from left to right.
 pub(super) fn names_in(pattern: &Pattern) -> Vec<&str> {
@@ -27,12 +28,31 @@ pub(super) fn names_in(pattern: &Pattern) -> Vec<&str> {
 }
 
 /// The patterns of a function's leading parameters, without annotations.
-pub(super) fn parameters_of(mut value: &Expr) -> Vec<String> {
+pub(super) fn parameters_of(value: &Expr) -> Vec<String> {
+    leading_parameters(value).into_iter().map(|(_, pattern)| outline(pattern)).collect()
+}
+
+/// The labels and variables of those parameters that their outlines leave out.
+pub(super) fn inner_names_of(value: &Expr) -> Vec<String> {
+    let mut inner = Vec::new();
+    for (label, pattern) in leading_parameters(value) {
+        let outline = outline(pattern);
+        let outlined: FxHashSet<&str> = outline.split(['(', ')', ',', ' ', '?']).collect();
+        let label =
+            if let Label::Named(name) | Label::Optional(name) = label { Some(name.as_str()) } else { None };
+        let names =
+            label.into_iter().chain(names_in(pattern)).map(|name| shown(name).trim_start_matches('?'));
+        inner.extend(names.filter(|name| !outlined.contains(name)).map(str::to_owned));
+    }
+    inner
+}
+
+fn leading_parameters(mut value: &Expr) -> Vec<&(Label, Pattern)> {
     let mut parameters = Vec::new();
     loop {
         value = match &*value.kind {
             ExprKind::Fun(patterns, body) => {
-                parameters.extend(patterns.iter().map(|(_, pattern)| outline(pattern)));
+                parameters.extend(patterns);
                 body
             }
             ExprKind::Annotated(inner, _) | ExprKind::Rec(_, inner) | ExprKind::Fix(_, inner) => inner,

@@ -6,7 +6,7 @@ use recurra_ir::{BaseType, Diagnostic, DiagnosticKind, Interface, Literal, Nat, 
 
 use super::binding::variable_of;
 use super::declare::{Site, distinct};
-use super::interface::{names_in, parameters_of};
+use super::interface::{inner_names_of, names_in, parameters_of};
 use super::{Checked, Inference, Value, fault};
 use crate::Body;
 use crate::draft::{Definition, Former, Group, Member, Namer, Ty, shown, unsupported};
@@ -41,6 +41,7 @@ impl Inference {
                 }
                 declared
             }
+            ItemKind::Sealed => return self.is_sealed = true,
             ItemKind::Params(names) => self.params(names),
         };
         if let Err(fault) = outcome {
@@ -82,6 +83,7 @@ impl Inference {
                 let mut definition = self.definition(name, ty, body, binding.span);
                 if variable_of(&binding.pattern).is_some() {
                     definition.interface.parameters = parameters_of(&binding.value);
+                    definition.interface.inner_names = inner_names_of(&binding.value);
                 }
                 definition.interface.budget.clone_from(&binding.budget);
                 definitions.push(definition);

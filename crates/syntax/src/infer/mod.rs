@@ -19,7 +19,7 @@ mod scope;
 use std::rc::Rc;
 
 use recurra_ir::{BaseType, Diagnostic, DiagnosticKind, Span, deep};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::call::CallPlan;
 use self::declare::TypeName;
@@ -51,6 +51,12 @@ pub(crate) struct Inference {
     patterns: Patterns,
     /// The names of the non-recursive definitions being checked, for a hint.
     defining: Vec<String>,
+    /// Whether some types may have been hidden or narrowed by a signature.
+    is_sealed: bool,
+    /// The first record with each set of fields, by their sorted names.
+    records: FxHashMap<Vec<String>, usize>,
+    /// The records whose fields another has in another order.
+    permuted: FxHashSet<usize>,
     /// Whether an assumed function's potential is being checked.
     assuming: bool,
     /// Whether the text has forms of the IR, which typing alone does not show to be well placed.

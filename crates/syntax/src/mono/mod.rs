@@ -5,6 +5,7 @@ mod fields;
 mod handlers;
 mod operations;
 mod order;
+mod stages;
 mod terms;
 mod types;
 
@@ -12,7 +13,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use recurra_ir::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::order::Summary;
 use self::terms::Copies;
@@ -49,6 +50,8 @@ pub(crate) fn monomorphise(
         operations: Vec::new(),
         opened: BTreeMap::new(),
         bound_outside: 0,
+        given: 0,
+        skipped: FxHashSet::default(),
         depth: 0,
         errors: Vec::new(),
     };
@@ -56,7 +59,7 @@ pub(crate) fn monomorphise(
     let mut firsts = Vec::new();
     for &group in roots {
         let arguments = vec![opaque; copier.draft.groups[group].generic.len()];
-        firsts.push(copier.slot(Member { group, position: 0 }, arguments));
+        firsts.push(copier.slot(Member { group, position: 0 }, arguments, false));
     }
     let root_count = copier.instances.len();
     while copier.current < copier.instances.len() && copier.errors.len() < MAX_ERRORS {
@@ -84,7 +87,7 @@ struct Copier<'a> {
     types: TypeCopier,
     /// The groups to copy, in the order that they were first needed.
     instances: Vec<Instance>,
-    known: FxHashMap<(usize, Vec<TypeId>), usize>,
+    known: FxHashMap<(usize, Vec<TypeId>, bool), usize>,
     /// The definitions made so far, each with its group and its nodes. Until the end, a `Global` names a slot.
     slots: Vec<(usize, Definition, Range<usize>)>,
     /// The instance being copied.
@@ -101,6 +104,10 @@ struct Copier<'a> {
     opened: BTreeMap<BinderId, Vec<BinderId>>,
     /// How many variables there were when the innermost scope started.
     bound_outside: u32,
+    /// How many arguments the next node to be copied is applied to.
+    given: usize,
+    /// The early tests that the current definition does without.
+    skipped: FxHashSet<NodeId>,
     nodes_left: usize,
     depth: usize,
     errors: Vec<Diagnostic>,
@@ -110,25 +117,29 @@ struct Copier<'a> {
 struct Instance {
     group: usize,
     arguments: Vec<TypeId>,
+    /// Whether its functions keep their early tests.
+    is_staged: bool,
     first_slot: usize,
 }
 
 impl Copier<'_> {
     /// The slot of a definition at these types. The copy is made later.
-    fn slot(&mut self, member: Member, arguments: Vec<TypeId>) -> DefinitionId {
+    fn slot(&mut self, member: Member, arguments: Vec<TypeId>, is_staged: bool) -> DefinitionId {
         let next = self
             .instances
             .last()
             .map_or(0, |last| last.first_slot + self.draft.groups[last.group].definitions.len());
-        let first_slot =
-            *self.known.entry((member.group, arguments)).or_insert_with_key(|(group, arguments)| {
+        let first_slot = *self.known.entry((member.group, arguments, is_staged)).or_insert_with_key(
+            |(group, arguments, _)| {
                 self.instances.push(Instance {
                     group: *group,
                     arguments: arguments.clone(),
+                    is_staged,
                     first_slot: next,
                 });
                 next
-            });
+            },
+        );
         DefinitionId((first_slot + member.position) as u32)
     }
 
@@ -178,6 +189,10 @@ impl Copier<'_> {
 
     /// Copies a whole body. Putting it in OCaml's order makes it deeper than its draft, and so may a handler later.
     fn root(&mut self, node: NodeId, span: Option<Span>) -> Checked<NodeId> {
+        self.skipped.clear();
+        if !self.instances[self.current].is_staged {
+            self.skip_early_tests(node);
+        }
         let copy = self.node(node)?;
         if self.draft.dialect == Dialect::Ocaml && self.summary(copy).height >= MAX_IR_DEPTH / 2 {
             return Err(too_deep(span.unwrap_or_default()).into());

@@ -139,6 +139,7 @@ impl Copier<'_> {
         }
         parts.push(head);
         parts.reverse();
+        self.given = stages.len();
         let Operands { before, values } =
             self.operands(&parts, &Orders::leftmost_at_either_end(parts.len()), 2, span)?;
         let arguments = values[1..].iter().zip(stages.into_iter().rev());

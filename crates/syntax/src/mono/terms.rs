@@ -37,6 +37,7 @@ impl Copier<'_> {
     }
 
     fn form(&mut self, form: Form, ty: TypeId, span: Option<Span>) -> Checked<NodeId> {
+        let given = std::mem::take(&mut self.given);
         let term = match form {
             Form::Alias(aliases, body) => {
                 for (alias, holder) in aliases {
@@ -45,13 +46,18 @@ impl Copier<'_> {
                 return self.node(body);
             }
             Form::Global(member, _) if member.group == self.instances[self.current].group => {
-                Term::Global(DefinitionId((self.instances[self.current].first_slot + member.position) as u32))
+                let (own, is_staged) = (&self.instances[self.current], self.is_staged(member, given));
+                Term::Global(if own.is_staged == is_staged {
+                    DefinitionId((own.first_slot + member.position) as u32)
+                } else {
+                    self.slot(member, own.arguments.clone(), is_staged)
+                })
             }
             Form::Global(member, arguments) => {
                 let (arguments, before) = (self.all_types(&arguments, span)?, self.instances.len());
                 let weight =
                     arguments.len() + DEFINITION_WEIGHT * self.draft.groups[member.group].definitions.len();
-                let slot = self.slot(member, arguments);
+                let slot = self.slot(member, arguments, self.is_staged(member, given));
                 self.spend(weight * (self.instances.len() - before), span)?;
                 Term::Global(slot)
             }
@@ -71,6 +77,7 @@ impl Copier<'_> {
             Form::Unordered(bindings, body) => return self.unordered(&bindings, body, span),
             Form::Identical(pair, free) => return self.identical(pair, free, span),
             Form::Field(record, position) => return self.field(record, position, span),
+            Form::Early(test, rest) => return self.early(test, rest, span),
             Form::Undecided => return Ok(self.undecided(span)),
         };
         Ok(self.builder.node(term, ty, span))
@@ -93,9 +100,7 @@ impl Copier<'_> {
         }
         // Nothing may come between the parameters of a function.
         let is_scope = match &term {
-            Term::Lambda { body, .. } | Term::Rec { body, .. } => {
-                !matches!(self.draft.term(*body), Some(Term::Lambda { .. }))
-            }
+            Term::Lambda { body, .. } | Term::Rec { body, .. } => self.after_parameter(*body).is_none(),
             other => !other.binders().is_empty(),
         };
         for child in term.children_mut() {
