@@ -4,6 +4,8 @@ mod assemble;
 mod canonical;
 mod names;
 mod schedule;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
