@@ -46,11 +46,14 @@ impl Facts<'_> {
 impl<'a> Solver<'_, 'a> {
     /// Learns of what the members call, and of what is called by those that may be given a potential.
     pub(super) fn learn_callees(&mut self, members: &'a [Function]) {
-        let mut seen: FxHashSet<&str> = members.iter().map(|function| &*function.name).collect();
+        let own: FxHashSet<&str> = members.iter().map(|function| &*function.name).collect();
         let mut opened: VecDeque<&Function> = members.iter().collect();
         let mut further = 0..LIMITS.horizon;
         while let Some(function) = opened.pop_front() {
-            for callee in function.callees().into_iter().filter(|callee| seen.insert(callee)) {
+            for callee in function.callees() {
+                if own.contains(callee) || self.solved.get(callee).is_some() {
+                    continue;
+                }
                 self.learn(callee, |_| true);
                 let lends = self.summaries.get(callee).filter(|summary| !summary.loose.is_empty());
                 opened.extend(lends.filter(|_| further.next().is_some()).map(|it| it.frame.function));

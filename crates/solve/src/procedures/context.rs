@@ -61,6 +61,7 @@ impl<'a> Solver<'_, 'a> {
             && frames[0].constants().is_empty();
         let is_usual = self.want(callee) == Want::default();
         (is_small && is_usual && self.callees.is_lone_loop(callee) && self.prover.spend(0)).then_some(())?;
+        self.learn_callees(std::slice::from_ref(frames[0].function));
         let general = Survey::new(&frames, 0, Vec::new(), &self.summaries, &mut self.fuel).ok()?;
         let mut domain = invariant(&general, calls).ok().filter(|domain| !domain.is_empty())?;
         if reach == Reach::First {
