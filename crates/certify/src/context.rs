@@ -1,7 +1,6 @@
 //! A system and the claims about it, by name.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use recurra_recurrence::{Condition, Expr, Function, System, Variable};
 
 use crate::{Claim, Statement};

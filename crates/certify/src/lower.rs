@@ -1,7 +1,6 @@
 //! From expressions and conditions to polynomials and formulas, with what their evaluation needs and tells.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use recurra_ir::{Comparison, Span};
 use recurra_recurrence::{Binary, Condition, Expr, Fold, Rounding, Sort, Variable};
 

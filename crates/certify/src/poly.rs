@@ -1,6 +1,8 @@
 //! Polynomials over atoms, with exact coefficients.
 
 use std::borrow::Borrow;
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 
 use dashu_base::{BitTest, Gcd, UnsignedAbs};
@@ -16,7 +18,7 @@ use crate::table::Id;
 pub type Monomial = SmallVec<[Id; 4]>;
 
 /// A sum of distinct monomials, in order, none with coefficient 0.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Written", into = "Written")]
 pub struct Poly(Vec<(Monomial, RBig)>);
 
@@ -34,7 +36,8 @@ const MAX_NUMBER_LENGTH: usize = 10_000;
 impl Poly {
     /// A constant.
     pub fn constant(value: impl Into<RBig>) -> Poly {
-        Poly::from_iter([(Monomial::new(), value.into())])
+        let value = value.into();
+        if value.is_zero() { Poly::default() } else { Poly(vec![(Monomial::new(), value)]) }
     }
 
     /// One atom.
@@ -69,8 +72,35 @@ impl Poly {
 
     /// The polynomial times a constant.
     pub fn times(&self, factor: &RBig) -> Poly {
-        let terms = self.0.iter().filter(|_| !factor.is_zero());
-        Poly(terms.map(|(monomial, value)| (monomial.clone(), product(value, factor))).collect())
+        if factor.is_zero() { Poly::default() } else { self.map(|value| product(value, factor)) }
+    }
+
+    /// The same monomials with other coefficients, none of which may be 0.
+    fn map(&self, change: impl Fn(&RBig) -> RBig) -> Poly {
+        Poly(self.0.iter().map(|(monomial, value)| (Monomial::from_slice(monomial), change(value))).collect())
+    }
+
+    /// The sum with `other`, whose coefficients go through `change` first. It keeps the terms in order.
+    fn merge(&self, other: &Poly, change: impl Fn(&RBig) -> RBig) -> Poly {
+        let (mut left, mut right) = (self.terms(), other.terms());
+        let mut terms = Vec::with_capacity(left.len() + right.len());
+        loop {
+            let order = match (left, right) {
+                ([], []) => return Poly(terms),
+                (_, []) => Ordering::Less,
+                ([], _) => Ordering::Greater,
+                ([a, ..], [b, ..]) => a.0.cmp(&b.0),
+            };
+            let (monomial, value) = match order {
+                Ordering::Less => (&left[0].0, left[0].1.clone()),
+                Ordering::Greater => (&right[0].0, change(&right[0].1)),
+                Ordering::Equal => (&left[0].0, sum(&left[0].1, &change(&right[0].1))),
+            };
+            if !value.is_zero() {
+                terms.push((Monomial::from_slice(monomial), value));
+            }
+            (left, right) = (&left[usize::from(order.is_le())..], &right[usize::from(order.is_ge())..]);
+        }
     }
 
     /// The sum of the terms. Like terms are added only if `allows` that much work, and are dropped otherwise.
@@ -93,17 +123,26 @@ impl Poly {
     }
 
     /// The product of each term with each of the other's.
-    pub(crate) fn products(&self, other: &Poly) -> impl Iterator<Item = (Monomial, RBig)> {
-        let pairs = self.0.iter().flat_map(|left| other.0.iter().map(move |right| (left, right)));
-        pairs.map(|(left, right)| {
-            (left.0.iter().chain(&right.0).copied().collect(), product(&left.1, &right.1))
-        })
+    pub(crate) fn products(&self, other: &Poly) -> Vec<(Monomial, RBig)> {
+        let mut terms = Vec::with_capacity(self.0.len() * other.0.len());
+        for left in &self.0 {
+            for right in &other.0 {
+                let mut monomial = Monomial::from_slice(&left.0);
+                right.0.iter().for_each(|atom| monomial.push(*atom));
+                terms.push((monomial, product(&left.1, &right.1)));
+            }
+        }
+        terms
     }
 
     /// The positive number that scales the coefficients of the atoms to coprime integers.
     pub(crate) fn scale(&self) -> RBig {
+        let values = || self.0.iter().filter(|term| !term.0.is_empty()).map(|term| &term.1);
+        if values().all(RBig::is_int) && values().any(|value| value.is_one() || *value == RBig::NEG_ONE) {
+            return RBig::ONE;
+        }
         let (mut above, mut below) = (UBig::ZERO, UBig::ONE);
-        for (_, value) in self.0.iter().filter(|term| !term.0.is_empty()) {
+        for value in values() {
             if !above.is_one() {
                 above = above.gcd(value.numerator().unsigned_abs());
             }
@@ -121,8 +160,9 @@ impl Poly {
 }
 
 /// The bits of numerator and denominator together.
+#[inline]
 pub(crate) fn bits(value: &RBig) -> u64 {
-    (value.numerator().bit_len() + value.denominator().bit_len()) as u64
+    (value.numerator().bit_len() + if value.is_int() { 1 } else { value.denominator().bit_len() }) as u64
 }
 
 /// `a + b`. Whole numbers skip the reduction to lowest terms, which is most of the work on a rational.
@@ -135,6 +175,27 @@ fn product(a: &RBig, b: &RBig) -> RBig {
     if a.is_int() && b.is_int() { (a.numerator() * b.numerator()).into() } else { a * b }
 }
 
+// The derived clone copies a monomial atom by atom.
+impl Clone for Poly {
+    fn clone(&self) -> Poly {
+        self.map(RBig::clone)
+    }
+}
+
+// The derived hash takes each length, sign and denominator apart.
+impl Hash for Poly {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        for (monomial, value) in &self.0 {
+            monomial.iter().for_each(|atom| atom.hash(state));
+            match i32::try_from(value.numerator()) {
+                Ok(small) if value.is_int() => state.write_u64(1 << 32 | u64::from(small.cast_unsigned())),
+                _ => value.hash(state),
+            }
+        }
+        state.write_u32(self.0.len() as u32);
+    }
+}
+
 impl FromIterator<(Monomial, RBig)> for Poly {
     fn from_iter<I: IntoIterator<Item = (Monomial, RBig)>>(terms: I) -> Poly {
         Poly::collect(terms, |_| true)
@@ -145,7 +206,7 @@ impl<T: Borrow<Poly>> Add<T> for &Poly {
     type Output = Poly;
 
     fn add(self, other: T) -> Poly {
-        self.0.iter().chain(&other.borrow().0).cloned().collect()
+        self.merge(other.borrow(), RBig::clone)
     }
 }
 
@@ -153,7 +214,7 @@ impl<T: Borrow<Poly>> Sub<T> for &Poly {
     type Output = Poly;
 
     fn sub(self, other: T) -> Poly {
-        self + -other.borrow()
+        self.merge(other.borrow(), |value| -value)
     }
 }
 
@@ -161,7 +222,7 @@ impl Neg for &Poly {
     type Output = Poly;
 
     fn neg(self) -> Poly {
-        Poly(self.0.iter().map(|(monomial, value)| (monomial.clone(), -value)).collect())
+        self.map(|value| -value)
     }
 }
 
@@ -169,7 +230,7 @@ impl Mul for &Poly {
     type Output = Poly;
 
     fn mul(self, other: &Poly) -> Poly {
-        self.products(other).collect()
+        Poly::from_iter(self.products(other))
     }
 }
 

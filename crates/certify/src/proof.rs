@@ -1,8 +1,7 @@
 //! Proofs, and their replay. A proof refutes the facts of each obligation together with its negated goal.
 
-use std::collections::HashSet;
-
 use dashu_ratio::RBig;
+use foldhash::HashSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

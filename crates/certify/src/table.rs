@@ -3,13 +3,16 @@
 use std::sync::Arc;
 
 use dashu_ratio::RBig;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 use recurra_ir::Comparison;
 use recurra_recurrence::Rounding;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::poly::{Poly, Ratio, bits};
+use crate::poly::{Monomial, Poly, Ratio, bits};
+
+/// The nodes that a new table has room for, since growing hashes each again.
+const USUAL_NODES: usize = 100;
 
 /// A position in a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
@@ -107,8 +110,8 @@ impl Table {
     /// A table that allows this much work.
     pub fn new(work: u64) -> Table {
         let mut table = Table {
-            nodes: Vec::new(),
-            positions: HashMap::default(),
+            nodes: Vec::with_capacity(USUAL_NODES),
+            positions: HashMap::with_capacity(USUAL_NODES),
             negations: HashMap::default(),
             work,
             fault: None,
@@ -154,8 +157,11 @@ impl Table {
         let scale = poly.scale();
         let scaled = if scale.is_one() { poly } else { poly.times(&scale) };
         let offset = scaled.offset();
-        let rounded = RBig::from(if strict { offset.ceil() - 1 } else { offset.floor() });
-        self.intern(Node::NonNegative(if rounded == offset { scaled } else { scaled.plus(rounded - offset) }))
+        self.intern(Node::NonNegative(match (offset.is_int(), strict) {
+            (true, false) => scaled,
+            (true, true) => scaled.plus(RBig::NEG_ONE),
+            (false, _) => scaled.plus(RBig::from(offset.floor()) - offset),
+        }))
     }
 
     /// The formula `left <= right`.
@@ -216,12 +222,19 @@ impl Table {
         if !self.spend(left.weight().saturating_mul(right.weight())) {
             return Poly::default();
         }
-        Poly::collect(left.products(right), |work| self.spend(work))
+        match left.as_constant() {
+            Some(factor) => right.times(&factor),
+            None => Poly::collect(left.products(right), |work| self.spend(work)),
+        }
     }
 
     /// The sum, if the work allows it.
     pub(crate) fn sum(&mut self, parts: &[Poly]) -> Poly {
-        Poly::collect(parts.iter().flat_map(Poly::terms).cloned(), |work| self.spend(work))
+        let mut terms = Vec::with_capacity(parts.iter().map(|part| part.terms().len()).sum());
+        for (monomial, value) in parts.iter().flat_map(Poly::terms) {
+            terms.push((Monomial::from_slice(monomial), value.clone()));
+        }
+        Poly::collect(terms, |work| self.spend(work))
     }
 
     /// Records a fault, and gives back `filler` for the caller to go on with.

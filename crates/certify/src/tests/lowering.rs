@@ -93,7 +93,7 @@ impl Lowered {
     fn new(expr: &Expr, arguments: &[Expr; 3], source: Source) -> Lowered {
         let (mut table, system) = (Table::new(u64::MAX), System::default());
         let context = Context::new(&system);
-        let values = NAMES.map(|name| (name, table.atom(Node::Variable(name.into())))).into();
+        let values = NAMES.map(|name| (name, table.atom(Node::Variable(name.into())))).into_iter().collect();
         let mut generator = Generator::new(&mut table, &context);
         generator.must_return = true;
         let arguments = generator.exprs(arguments, &Scope { values, source });
