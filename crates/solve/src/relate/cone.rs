@@ -3,6 +3,8 @@
 //! The two descriptions are dual, so one routine serves both: adding constraints cuts the generators, and
 //! adding generators cuts the constraints.
 
+use smallvec::SmallVec;
+
 /// The most one-way rows in a description. Sets of rows are the bits of one word.
 const MAX_ROWS: usize = u128::BITS as usize;
 
@@ -30,29 +32,54 @@ impl Rows {
 
     /// Whether `row` has a product of at least 0 with everything that these rows span.
     pub fn admit(&self, row: &[i64]) -> bool {
-        self.both_ways.iter().all(|line| dot(line, row) == 0)
-            && self.one_way.iter().all(|ray| dot(ray, row) >= 0)
+        let row = Support::of(row);
+        self.one_way.iter().all(|ray| row.dot(ray) >= 0)
+            && self.both_ways.iter().all(|line| row.dot(line) == 0)
     }
 
     /// Whether `row` has a product of 0 with every row.
     pub fn are_normal_to(&self, row: &[i64]) -> bool {
-        self.both_ways.iter().chain(&self.one_way).all(|other| dot(other, row) == 0)
+        let row = Support::of(row);
+        self.one_way.iter().chain(&self.both_ways).all(|other| row.dot(other) == 0)
     }
 
     /// The set of one-way rows whose product with `row` is 0.
     pub fn touching(&self, row: &[i64]) -> u128 {
-        let touched = self.one_way.iter().enumerate().filter(|(_, other)| dot(other, row) == 0);
-        touched.fold(0, |set, (index, _)| set | 1 << index)
+        let row = Support::of(row);
+        self.one_way.iter().rev().fold(0, |set, other| set << 1 | u128::from(row.dot(other) == 0))
+    }
+}
+
+/// The entries of a row that are not 0. Most rows have two or three, and are multiplied with many others.
+pub(super) struct Support(SmallVec<[(usize, i64); 8]>);
+
+impl Support {
+    #[inline]
+    pub fn of(row: &[i64]) -> Support {
+        let mut entries = SmallVec::new();
+        for (at, &value) in row.iter().enumerate() {
+            if value != 0 {
+                entries.push((at, value));
+            }
+        }
+        Support(entries)
+    }
+
+    /// The scalar product.
+    #[inline]
+    pub fn dot(&self, other: &[i64]) -> i128 {
+        let term = |&(at, value): &(usize, i64)| i128::from(value) * i128::from(other[at]);
+        self.0.iter().map(term).fold(0, i128::saturating_add)
     }
 }
 
 /// Adds rows to the description `own`, and returns it with its dual. Both come in and go out minimal.
-pub(crate) fn add(own: &Rows, dual: &Rows, added: &Rows) -> Result<(Rows, Rows), TooLarge> {
-    let mut own = own.clone();
-    let mut cut = Cut {
-        lines: dual.both_ways.clone(),
-        rays: dual.one_way.iter().map(|ray| (ray.clone(), own.touching(ray))).collect(),
+pub(crate) fn add(mut own: Rows, dual: Rows, added: &Rows) -> Result<(Rows, Rows), TooLarge> {
+    let touch = |ray: Row| {
+        let touched = own.touching(&ray);
+        (ray, touched)
     };
+    let mut cut = Cut { lines: dual.both_ways, rays: dual.one_way.into_iter().map(touch).collect() };
     for row in &added.both_ways {
         if cut.by(row, None)? {
             own.both_ways.push(row.clone());
@@ -66,8 +93,8 @@ pub(crate) fn add(own: &Rows, dual: &Rows, added: &Rows) -> Result<(Rows, Rows),
             own.one_way.push(row.clone());
         }
     }
-    let dual = Rows { both_ways: cut.lines, one_way: cut.rays.into_iter().map(|(ray, _)| ray).collect() };
-    Ok((without_redundancy(own, &dual)?, dual))
+    let own = without_redundancy(own, &cut.rays)?;
+    Ok((own, Rows { both_ways: cut.lines, one_way: cut.rays.into_iter().map(|(ray, _)| ray).collect() }))
 }
 
 /// Brings the two-way rows to echelon form, from the last column down, and clears their pivots from the rest.
@@ -82,7 +109,8 @@ pub(crate) fn reduce(rows: Rows) -> Result<Rows, TooLarge> {
         }
         for row in pending.iter_mut().chain(&mut both_ways).chain(&mut one_way) {
             if row[column] != 0 {
-                *row = combine(pivot[column].into(), row, -i128::from(row[column]), &pivot)?;
+                let factor = -i128::from(row[column]);
+                combine(pivot[column].into(), row, factor, &pivot)?;
             }
         }
         both_ways.push(pivot);
@@ -103,11 +131,6 @@ pub(crate) fn gcd(mut a: u64, mut b: u64) -> u64 {
     a
 }
 
-/// The scalar product.
-pub(crate) fn dot(a: &[i64], b: &[i64]) -> i128 {
-    a.iter().zip(b).fold(0, |sum: i128, (a, b)| sum.saturating_add(i128::from(*a) * i128::from(*b)))
-}
-
 /// A description being cut by the rows of its dual. Each ray has the set of those rows that it touches.
 struct Cut {
     lines: Vec<Row>,
@@ -118,24 +141,25 @@ impl Cut {
     /// Cuts by a one-way row, which takes the bit `index`, or by a two-way row. Says whether anything changed.
     fn by(&mut self, row: &[i64], index: Option<usize>) -> Result<bool, TooLarge> {
         let bit = index.map_or(0, |index| 1 << index);
-        if let Some(crossing) = self.lines.iter().position(|line| dot(line, row) != 0) {
+        let row = Support::of(row);
+        if let Some(crossing) = self.lines.iter().position(|line| row.dot(line) != 0) {
             let line = self.lines.swap_remove(crossing);
-            self.slide_along(line, row, bit)?;
+            self.slide_along(line, &row, bit)?;
             return Ok(true);
         }
-        let products: Vec<i128> = self.rays.iter().map(|(ray, _)| dot(ray, row)).collect();
+        let products: Vec<i128> = self.rays.iter().map(|(ray, _)| row.dot(ray)).collect();
         let stays = |product: i128| product == 0 || (product > 0 && index.is_some());
         if products.iter().all(|product| stays(*product)) {
             return Ok(false);
         }
-        let mut rays = Vec::new();
+        let mut rays = Vec::with_capacity(2 * products.len());
         for above in (0..products.len()).filter(|ray| products[*ray] > 0) {
             for below in (0..products.len()).filter(|ray| products[*ray] < 0) {
                 let common = self.rays[above].1 & self.rays[below].1;
                 let on_face = self.rays.iter().filter(|(_, touched)| touched & common == common);
                 if on_face.take(3).count() == 2 {
-                    let ray =
-                        combine(products[above], &self.rays[below].0, -products[below], &self.rays[above].0)?;
+                    let mut ray = self.rays[below].0.clone();
+                    combine(products[above], &mut ray, -products[below], &self.rays[above].0)?;
                     rays.push((ray, common | bit));
                 }
             }
@@ -151,13 +175,13 @@ impl Cut {
 
     /// Moves every generator along a line that crosses `row` until it touches `row`. Half of the line stays
     /// if the row is one-way.
-    fn slide_along(&mut self, line: Row, row: &[i64], bit: u128) -> Result<(), TooLarge> {
-        let line = if dot(&line, row) < 0 { negated(&line) } else { line };
-        let speed = dot(&line, row);
+    fn slide_along(&mut self, line: Row, row: &Support, bit: u128) -> Result<(), TooLarge> {
+        let line = if row.dot(&line) < 0 { negated(&line) } else { line };
+        let speed = row.dot(&line);
         for other in self.lines.iter_mut().chain(self.rays.iter_mut().map(|(ray, _)| ray)) {
-            let distance = dot(other, row);
+            let distance = row.dot(other);
             if distance != 0 {
-                *other = combine(speed, other, -distance, &line)?;
+                combine(speed, other, -distance, &line)?;
             }
         }
         for (_, touched) in &mut self.rays {
@@ -171,12 +195,13 @@ impl Cut {
 }
 
 /// Keeps the rows that touch a maximal set of the dual's rays. One that touches them all holds both ways.
-fn without_redundancy(rows: Rows, dual: &Rows) -> Result<Rows, TooLarge> {
+fn without_redundancy(rows: Rows, rays: &[(Row, u128)]) -> Result<Rows, TooLarge> {
     let mut both_ways = rows.both_ways;
-    let mut facets: Vec<(Row, u128)> = Vec::new();
-    for row in rows.one_way {
-        let touched = dual.touching(&row);
-        if touched.count_ones() as usize == dual.one_way.len() {
+    let mut facets: Vec<(Row, u128)> = Vec::with_capacity(rows.one_way.len());
+    for (index, row) in rows.one_way.into_iter().enumerate() {
+        let bit = 1 << index;
+        let touched = rays.iter().fold(0, |set: u128, ray| set << 1 | u128::from(ray.1 & bit != 0));
+        if touched.count_ones() as usize == rays.len() {
             both_ways.push(row);
         } else if facets.iter().all(|(_, other)| other & touched != touched) {
             facets.retain(|(_, other)| other & touched != *other);
@@ -186,15 +211,18 @@ fn without_redundancy(rows: Rows, dual: &Rows) -> Result<Rows, TooLarge> {
     reduce(Rows { both_ways, one_way: facets.into_iter().map(|(row, _)| row).collect() })
 }
 
-/// `p * a + q * b`, in lowest terms.
-fn combine(p: i128, a: &[i64], q: i128, b: &[i64]) -> Result<Row, TooLarge> {
+/// Replaces `a` by `p * a + q * b`, in lowest terms.
+fn combine(p: i128, a: &mut [i64], q: i128, b: &[i64]) -> Result<(), TooLarge> {
     let narrow = |value: i128| i64::try_from(value).ok().filter(|value| *value != i64::MIN).ok_or(TooLarge);
-    let (p, q) = (i128::from(narrow(p)?), i128::from(narrow(q)?));
-    let sums = a.iter().zip(b).map(|(a, b)| narrow(p * i128::from(*a) + q * i128::from(*b)));
-    let mut row = sums.collect::<Result<Row, TooLarge>>()?;
-    let divisor = row.iter().fold(0, |divisor, value| gcd(divisor, value.unsigned_abs())) as i64;
-    if divisor > 1 {
-        row.iter_mut().for_each(|value| *value /= divisor);
+    let (p, q, mut divisor) = (i128::from(narrow(p)?), i128::from(narrow(q)?), 0);
+    for (a, b) in a.iter_mut().zip(b).filter(|(a, b)| **a | **b != 0) {
+        *a = narrow(p * i128::from(*a) + q * i128::from(*b))?;
+        if divisor != 1 {
+            divisor = gcd(a.unsigned_abs(), divisor);
+        }
     }
-    Ok(row)
+    if divisor > 1 {
+        a.iter_mut().for_each(|value| *value /= divisor as i64);
+    }
+    Ok(())
 }

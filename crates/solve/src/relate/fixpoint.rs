@@ -90,7 +90,7 @@ impl Component {
                 .ok()?;
             let is_simple = |case: &Polyhedron| case.inequalities().all(|form| is_gentle(form));
             let few = |cases| {
-                united(cases, fuel)
+                coalesced(cases, fuel)
                     .ok()
                     .filter(|cases| cases.len() <= MAX_CASES && cases.iter().all(is_simple))
             };
@@ -104,7 +104,7 @@ impl Component {
         let [member] = self.members.as_slice() else { return None };
         member.swapped(0)?;
         let partition = Partition { by_origin: true, by_parity: true, tests: &[], hulls: Some(hulls) };
-        let cases = united(self.solve(partition, fuel).ok()?.pop()?, fuel).ok()?;
+        let cases = coalesced(self.solve(partition, fuel).ok()?.pop()?, fuel).ok()?;
         let is_settled = cases.iter().all(|case| super::is_function(case, member.inputs));
         (is_settled && (2..=MAX_CASES).contains(&cases.len())).then_some(vec![cases])
     }
@@ -286,7 +286,7 @@ fn parts(points: Option<Polyhedron>, splits: &[Split]) -> Result<Vec<(Vec<usize>
 }
 
 /// Joins cases for as long as that adds no whole point.
-fn united(cases: Cases, fuel: &mut Fuel) -> Result<Vec<Polyhedron>, TooLarge> {
+fn coalesced(cases: Cases, fuel: &mut Fuel) -> Result<Vec<Polyhedron>, TooLarge> {
     let mut pending: Vec<Polyhedron> = cases.into_values().rev().collect();
     let mut apart: Vec<Polyhedron> = Vec::new();
     'cases: while let Some(case) = pending.pop() {

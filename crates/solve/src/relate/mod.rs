@@ -31,6 +31,11 @@ pub(crate) use polyhedron::{Polyhedron, is_constant, opposite, tightened, unit};
 pub(crate) use walk::Fuel;
 pub(crate) use wording::{all, expression, inequality, region};
 
+/// The work that the search for cases may always take.
+const CASES_WORK: u64 = 3_000_000;
+/// How many times the work on the hulls it may take besides. Divisions that take longer end in too many cases.
+const CASES_PER_HULL: u64 = 3;
+
 /// A procedure, and the numbers that its sizes depend on.
 #[derive(Clone, Debug)]
 pub(crate) struct Frame<'a> {
@@ -205,12 +210,16 @@ fn summarise<'a>(
         Ok(Member { inputs: frame.inputs.len(), space: space(&frame.variables())?, paths })
     };
     let component = Component { members: frames.iter().map(member).collect::<Result<_, TooLarge>>()? };
+    let before = fuel.0;
     let hulls = component.hulls(fuel)?;
     let is_settled = |(frame, hull): (&Frame, &Option<Polyhedron>)| {
         hull.as_ref().is_none_or(|hull| is_function(hull, frame.inputs.len()))
     };
     let wants_cases = wants_cases && !frames.iter().zip(&hulls).all(is_settled);
-    let cases = wants_cases.then(|| component.cases(&hulls, fuel)).flatten();
+    let mut share = Fuel(fuel.0.min(CASES_WORK + CASES_PER_HULL * (before - fuel.0)));
+    fuel.0 -= share.0;
+    let cases = wants_cases.then(|| component.cases(&hulls, &mut share)).flatten();
+    fuel.0 += share.0;
     let mut summaries = Vec::new();
     for (index, (frame, hull)) in frames.iter().zip(&hulls).enumerate() {
         let Some(hull) = hull else {
@@ -272,7 +281,7 @@ fn summary<'a>(
 /// Whether a case has a lower upper bound on one of the columns than the hull has at the same inputs.
 fn caps(case: &Polyhedron, hull: &Polyhedron, inputs: usize, columns: &[usize]) -> Result<bool, TooLarge> {
     let results: Vec<usize> = (inputs + 1..=case.dimension()).collect();
-    let Some(alike) = hull.within(&case.forget(&results)?.half_spaces())? else { return Ok(false) };
+    let Some(alike) = hull.within(&case.clone().forget(&results)?.half_spaces())? else { return Ok(false) };
     let is_cap = |form: &Row| columns.iter().any(|column| form[*column] < 0);
     Ok(case
         .half_spaces()

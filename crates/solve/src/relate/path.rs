@@ -60,34 +60,34 @@ impl Path {
     pub fn new(frame: &Frame, clause: &Clause, open: &[Frame], known: &Summaries) -> Result<Path, TooLarge> {
         let variables = frame.inputs.iter().chain(&clause.locals);
         let sorts = variables.map(|variable| (variable.name.as_str(), variable.sort)).collect();
-        let mut draft =
-            Draft { translator: Translator::new(sorts), operations: Vec::new(), seeds: Vec::new() };
+        let mut builder =
+            PathBuilder { translator: Translator::new(sorts), operations: Vec::new(), seeds: Vec::new() };
         for input in &frame.inputs {
-            draft.translator.named(&input.name);
+            builder.translator.named(&input.name);
         }
         for (index, step) in clause.steps.iter().enumerate() {
             match step {
-                Step::Assume(condition) => draft.assume(condition),
+                Step::Assume(condition) => builder.assume(condition),
                 Step::Charge { amount: Expr::Number(_), .. } => {}
                 Step::Charge { amount, .. } => {
-                    let (names, values) = draft.variables_of(amount);
-                    draft.push(Operation::Reach(Place::Charge(amount.clone(), names), values));
+                    let (names, values) = builder.variables_of(amount);
+                    builder.push(Operation::Reach(Place::Charge(amount.clone(), names), values));
                 }
                 Step::Call { function, arguments, results, .. } => {
-                    draft.reach(Place::Call(index), arguments);
+                    builder.reach(Place::Call(index), arguments);
                     let Some(results) = results else { continue };
                     let values: Vec<Expr> = results.iter().map(Expr::variable).collect();
                     if let Some(member) = open.iter().position(|frame| frame.function.name == *function) {
                         let constants =
                             open[member].constants().iter().map(|input| Expr::variable(&input.name));
                         let all = arguments.iter().cloned().chain(constants).chain(values);
-                        let forms = all.map(|value| draft.translator.form(&value)).collect();
-                        draft.push(Operation::Recur(member, forms));
+                        let forms = all.map(|value| builder.translator.form(&value)).collect();
+                        builder.push(Operation::Recur(member, forms));
                     } else if let Some(summary) = known.get(function.as_str()) {
-                        draft.assume(&summary.at(arguments, &values));
+                        builder.assume(&summary.at(arguments, &values));
                         for result in summary.curved.iter().copied() {
-                            let number = draft.translator.named(&results[result]);
-                            draft.seeds.push((number, Seed { place: Place::Call(index), result }));
+                            let number = builder.translator.named(&results[result]);
+                            builder.seeds.push((number, Seed { place: Place::Call(index), result }));
                         }
                     }
                 }
@@ -95,9 +95,9 @@ impl Path {
             }
         }
         if let Exit::Return(results) = &clause.exit {
-            draft.reach(Place::Return, results);
+            builder.reach(Place::Return, results);
         }
-        draft.finish(&frame.inputs)
+        builder.finish(&frame.inputs)
     }
 }
 
@@ -114,13 +114,13 @@ impl<Form> Operation<Form> {
 }
 
 /// A path whose variables have numbers but no columns yet.
-struct Draft<'a> {
+struct PathBuilder<'a> {
     translator: Translator<'a>,
     operations: Vec<Operation<Linear>>,
     seeds: Vec<(usize, Seed)>,
 }
 
-impl Draft<'_> {
+impl PathBuilder<'_> {
     fn assume(&mut self, condition: &Condition) {
         let formula = self.translator.formula(condition);
         self.translator.facts.push(formula);

@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::cone::{self, Row, Rows, TooLarge, dot, gcd, negated};
+use super::cone::{self, Row, Rows, Support, TooLarge, gcd, negated};
 
 /// A convex set of points that is not empty.
 ///
@@ -66,13 +66,13 @@ impl Polyhedron {
     /// The least whole value that the form can take, if it has one.
     pub fn minimum(&self, form: &[i64]) -> Option<i64> {
         let Rows { both_ways: lines, one_way: rays } = &self.generators;
-        if lines.iter().any(|line| dot(line, form) != 0)
-            || rays.iter().any(|ray| ray[0] == 0 && dot(ray, form) < 0)
+        let form = Support::of(form);
+        if lines.iter().any(|line| form.dot(line) != 0)
+            || rays.iter().any(|ray| ray[0] == 0 && form.dot(ray) < 0)
         {
             return None;
         }
-        let values =
-            rays.iter().filter(|ray| ray[0] > 0).map(|at| -(-dot(at, form)).div_euclid(at[0].into()));
+        let values = rays.iter().filter(|ray| ray[0] > 0).map(|at| -(-form.dot(at)).div_euclid(at[0].into()));
         i64::try_from(values.min()?).ok()
     }
 
@@ -85,9 +85,9 @@ impl Polyhedron {
     pub fn greatest_share(&self, part: &[i64], whole: &[i64]) -> Option<RBig> {
         let Rows { both_ways: lines, one_way: rays } = &self.generators;
         let lines = lines.iter().flat_map(|line| [line.clone(), negated(line)]);
-        let mut share = RBig::ZERO;
+        let (mut share, part, whole) = (RBig::ZERO, Support::of(part), Support::of(whole));
         for direction in lines.chain(rays.iter().filter(|ray| ray[0] == 0).cloned()) {
-            match (dot(&direction, part), dot(&direction, whole)) {
+            match (part.dot(&direction), whole.dot(&direction)) {
                 (part, whole) if whole > 0 => {
                     share = share.max(RBig::from(IBig::from(part)) / IBig::from(whole))
                 }
@@ -103,7 +103,8 @@ impl Polyhedron {
         let Rows { both_ways: lines, one_way: rays } = &self.generators;
         let lines = lines.iter().flat_map(|line| [line.clone(), negated(line)]);
         let constraint = |generator: Row| {
-            let values = forms.iter().map(|form| -dot(&generator, form));
+            let support = Support::of(&generator);
+            let values = forms.iter().map(|form| -support.dot(form));
             let row = [-i128::from(generator[0])].into_iter().chain(values);
             row.map(|value| i32::try_from(value).map(i64::from).map_err(|_| TooLarge)).collect()
         };
@@ -118,40 +119,49 @@ impl Polyhedron {
     }
 
     /// The points that also meet these constraints, if there are any.
-    pub fn meet(&self, constraints: &Rows) -> Result<Option<Polyhedron>, TooLarge> {
-        let (constraints, generators) = cone::add(&self.constraints, &self.generators, constraints)?;
+    pub fn meet(self, constraints: &Rows) -> Result<Option<Polyhedron>, TooLarge> {
+        if constraints.one_way.iter().all(|row| self.entails(row))
+            && constraints.both_ways.iter().all(|row| self.generators.are_normal_to(row))
+        {
+            return Ok(Some(self));
+        }
+        let (constraints, generators) = cone::add(self.constraints, self.generators, constraints)?;
         let has_vertex = generators.one_way.iter().any(|ray| ray[0] > 0);
         Ok(has_vertex.then_some(Polyhedron { constraints, generators }))
     }
 
     /// The points where each form is at least 0, if there are any.
     pub fn within(&self, forms: &[Row]) -> Result<Option<Polyhedron>, TooLarge> {
-        self.meet(&Rows { both_ways: Vec::new(), one_way: forms.to_vec() })
+        self.clone().meet(&Rows { both_ways: Vec::new(), one_way: forms.to_vec() })
     }
 
     /// The convex hull of both.
     pub fn join(&self, other: &Polyhedron) -> Result<Polyhedron, TooLarge> {
-        self.extend(&other.generators)
+        self.clone().extend(&other.generators)
     }
 
     /// The same, but with any values in these columns.
-    pub fn forget(&self, columns: &[usize]) -> Result<Polyhedron, TooLarge> {
+    pub fn forget(self, columns: &[usize]) -> Result<Polyhedron, TooLarge> {
         let lines = columns.iter().map(|column| unit(self.dimension(), *column)).collect();
         self.extend(&Rows { both_ways: lines, one_way: Vec::new() })
     }
 
     /// The values that the forms take together.
     pub fn image(&self, forms: &[Row]) -> Result<Polyhedron, TooLarge> {
+        let supports: Vec<Support> = forms.iter().map(|form| Support::of(form)).collect();
         let map = |generator: &Row| {
-            let values = forms.iter().map(|form| i64::try_from(dot(generator, form)).map_err(|_| TooLarge));
-            std::iter::once(Ok(generator[0])).chain(values).collect::<Result<Row, TooLarge>>()
+            let mut row = vec![generator[0]; 1 + forms.len()];
+            for (value, form) in row[1..].iter_mut().zip(&supports) {
+                *value = i64::try_from(form.dot(generator)).map_err(|_| TooLarge)?;
+            }
+            Ok(row)
         };
         let all = |rows: &[Row]| rows.iter().map(map).collect::<Result<Vec<Row>, TooLarge>>();
         let added =
             Rows { both_ways: all(&self.generators.both_ways)?, one_way: all(&self.generators.one_way)? };
         let everything = (0..=forms.len()).map(|column| unit(forms.len(), column)).collect();
         let nothing = Rows { both_ways: everything, one_way: Vec::new() };
-        let (generators, constraints) = cone::add(&Rows::default(), &nothing, &added)?;
+        let (generators, constraints) = cone::add(Rows::default(), nothing, &added)?;
         Ok(Polyhedron { constraints: cone::reduce(constraints)?, generators })
     }
 
@@ -189,8 +199,8 @@ impl Polyhedron {
         Polyhedron::universe(dimension).meet(&kept)?.ok_or(TooLarge)
     }
 
-    fn extend(&self, generators: &Rows) -> Result<Polyhedron, TooLarge> {
-        let (generators, constraints) = cone::add(&self.generators, &self.constraints, generators)?;
+    fn extend(self, generators: &Rows) -> Result<Polyhedron, TooLarge> {
+        let (generators, constraints) = cone::add(self.generators, self.constraints, generators)?;
         Ok(Polyhedron { constraints: cone::reduce(constraints)?, generators })
     }
 }
@@ -231,7 +241,7 @@ mod tests {
     }
 
     fn holds(forms: &[Row], point: &Row) -> bool {
-        forms.iter().all(|form| dot(form, point) >= 0)
+        forms.iter().all(|form| Support::of(form).dot(point) >= 0)
     }
 
     fn random_forms(random: &mut fastrand::Rng) -> Vec<Row> {

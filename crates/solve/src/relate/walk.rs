@@ -52,11 +52,11 @@ impl Path {
                 Operation::Reach(place, forms) => visit(place, forms, &states, fuel)?,
             }
             if !freed.is_empty() && !matches!(operation, Operation::Reach(Place::Return, _)) {
-                for state in &mut states {
-                    fuel.spend(&state.points)?;
-                    state.points = state.points.forget(freed)?;
+                for State { origin, points } in std::mem::take(&mut states) {
+                    fuel.spend(&points)?;
+                    states.push(State { origin, points: points.forget(freed)? });
                 }
-                states = thinned(states, fuel)?;
+                states = pruned(states, fuel)?;
             }
             if states.is_empty() {
                 break;
@@ -81,10 +81,10 @@ impl Path {
             for state in states {
                 fuel.spend(&state.points)?;
                 let origin = state.origin.or(case.origin);
-                after.extend(state.points.meet(&facts)?.map(|points| State { origin, points }));
+                after.extend(state.points.clone().meet(&facts)?.map(|points| State { origin, points }));
             }
         }
-        thinned(after, fuel)
+        pruned(after, fuel)
     }
 }
 
@@ -114,7 +114,7 @@ fn assume(states: Vec<State>, formula: &Formula<Row>, fuel: &mut Fuel) -> Result
         for branch in choice {
             split.extend(assume(kept.clone(), branch, fuel)?);
         }
-        kept = thinned(split, fuel)?;
+        kept = pruned(split, fuel)?;
     }
     Ok(kept)
 }
@@ -130,7 +130,7 @@ fn separate<'a>(formula: &'a Formula<Row>, facts: &mut Rows, choices: &mut Vec<&
 }
 
 /// Drops each state that lies in another of its origin, and joins those of one origin if too many are left.
-fn thinned(states: Vec<State>, fuel: &mut Fuel) -> Result<Vec<State>, TooLarge> {
+fn pruned(states: Vec<State>, fuel: &mut Fuel) -> Result<Vec<State>, TooLarge> {
     let covers =
         |outer: &State, inner: &State| outer.origin == inner.origin && outer.points.contains(&inner.points);
     let mut kept: Vec<State> = Vec::new();
