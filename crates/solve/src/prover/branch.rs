@@ -1,11 +1,13 @@
 //! What is known in one case of a proof: inequalities, atoms that equalities have removed, and open disjunctions.
 
+use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use dashu_ratio::RBig;
 use recurra_certify::kernel::{Id, Inference, Lemma, Monomial, Node, Poly, Product, Ratio, Rule, Table};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashSet, FxHasher};
 
 use super::number::Number;
 use super::sketch::Log;
@@ -45,6 +47,8 @@ pub(super) struct Fact {
     node: Arc<Node>,
     /// The coefficients, term by term.
     pub numbers: Rc<[Number]>,
+    /// A hash of the terms but the constant, without their signs, which parallel facts share.
+    direction: u32,
     pub whole: bool,
     pub role: Role,
 }
@@ -62,9 +66,12 @@ impl Fact {
     pub fn new(table: &Table, id: Id, role: Role) -> Fact {
         let node = table.node(id).clone();
         let poly = side(&node);
-        let (numbers, whole) =
-            (poly.terms().iter().map(|term| Number::of(&term.1)).collect(), table.is_whole(poly));
-        Fact { id, node, numbers, whole, role }
+        let numbers: Rc<[Number]> = poly.terms().iter().map(|term| Number::of(&term.1)).collect();
+        let (whole, mut hasher) = (table.is_whole(poly), FxHasher::default());
+        for (term, number) in poly.terms().iter().zip(&*numbers).filter(|(term, _)| !term.0.is_empty()) {
+            (term.0[0], number.real.abs().to_bits()).hash(&mut hasher);
+        }
+        Fact { id, node, numbers, direction: hasher.finish() as u32, whole, role }
     }
 
     /// The polynomial that is not negative.
@@ -80,9 +87,14 @@ impl Fact {
         self.poly().terms().iter().all(|term| term.0.len() <= 1)
     }
 
+    /// Whether an atom has a coefficient larger than 1 in size, so that a sum with it may be rounded.
+    pub fn is_coarse(&self) -> bool {
+        self.numbers[self.numbers.len() - self.body().len()..].iter().any(|value| value.real.abs() > 1.0)
+    }
+
     /// What is taken from this fact as the last factor of a product: the number of its earlier uses there.
-    pub fn repeats(&self, recipe: &[usize]) -> usize {
-        if self.whole { recipe.iter().filter(|at| Some(*at) == recipe.last()).count() - 1 } else { 0 }
+    pub fn repeats(&self, factors: &[usize]) -> usize {
+        if self.whole { factors.iter().filter(|at| Some(*at) == factors.last()).count() - 1 } else { 0 }
     }
 
     /// The fact times a positive constant.
@@ -101,13 +113,20 @@ impl Fact {
         let like = |(left, right): (&(Monomial, RBig), &(Monomial, RBig))| {
             left.0 == right.0 && if opposite { left.1 == -&right.1 } else { left.1 == right.1 }
         };
-        self.body().len() == other.body().len() && self.body().iter().zip(other.body()).all(like)
+        self.direction == other.direction
+            && self.body().len() == other.body().len()
+            && self.body().iter().zip(other.body()).all(like)
     }
 }
 
 impl Branch {
     pub fn is_absurd(&self) -> bool {
         self.known.contains(&Id::FALSE)
+    }
+
+    /// The part of the negated goal that has unknowns.
+    pub fn templated_denial(&self) -> Option<Id> {
+        self.templates.iter().find(|(_, role)| *role == Role::Denial).map(|(id, _)| *id)
     }
 
     /// Takes in a formula that the checker knows at this point.
@@ -176,16 +195,26 @@ impl Branch {
 
     /// The polynomial without solved atoms.
     pub fn reduce(&self, poly: &Poly) -> Poly {
-        self.divide(poly, |_, _| {})
+        self.divide(poly, |_, _| {}).into_owned()
+    }
+
+    /// The inequality without solved atoms.
+    pub fn reduce_inequality(&self, table: &mut Table, inequality: Id) -> Id {
+        let node = table.node(inequality);
+        let strict = matches!(**node, Node::Positive(_));
+        match self.divide(side(node), |_, _| {}) {
+            Cow::Borrowed(_) => inequality,
+            Cow::Owned(poly) => table.sign(poly, strict),
+        }
     }
 
     /// The polynomial without solved atoms. `added` hears of each multiple of an equality that it takes.
-    fn divide(&self, poly: &Poly, mut added: impl FnMut(&Solved, Poly)) -> Poly {
-        let mut poly = poly.clone();
+    fn divide<'a>(&self, poly: &'a Poly, mut added: impl FnMut(&Solved, Poly)) -> Cow<'a, Poly> {
+        let mut poly = Cow::Borrowed(poly);
         for solved in &self.solved {
             while poly.atoms().any(|atom| atom == solved.atom) {
                 let times = cofactor(&poly, solved.atom).times(&-&solved.inverse);
-                poly = &poly + &times * solved.fact.poly();
+                poly = Cow::Owned(&*poly + &times * solved.fact.poly());
                 added(solved, times);
             }
         }
@@ -194,16 +223,17 @@ impl Branch {
 
     /// Adds an inequality, keeping the stronger of two parallel ones and solving an equality.
     pub fn add(&mut self, table: &mut Table, mut fact: Fact) {
-        let (mut products, mut opposites) = (vec![fact.times(RBig::ONE)], Vec::new());
+        let (mut products, mut opposites) = (Vec::new(), Vec::new());
         let reduced = self.divide(fact.poly(), |solved, times| {
             products.push(Product { times, facts: vec![solved.fact.id] });
             opposites.push(solved.opposite);
         });
-        if !opposites.is_empty() {
+        if let Cow::Owned(reduced) = reduced {
             let id = table.sign(reduced, fact.is_strict());
             if id == Id::TRUE {
                 return;
             }
+            products.insert(0, fact.times(RBig::ONE));
             self.log.record(Inference::Sum(products), opposites, id);
             self.known.insert(id);
             if id == Id::FALSE {
@@ -277,7 +307,21 @@ pub(super) fn side(inequality: &Node) -> &Poly {
 }
 
 pub(super) fn has_unknown(table: &Table, poly: &Poly) -> bool {
-    poly.atoms().any(|atom| matches!(**table.node(atom), Node::Unknown(_)))
+    poly.atoms().any(|atom| is_unknown(table, atom))
+}
+
+pub(super) fn is_unknown(table: &Table, atom: Id) -> bool {
+    matches!(**table.node(atom), Node::Unknown(_))
+}
+
+/// Whether a formula has an atom of some kind.
+pub(super) fn mentions(table: &Table, formula: Id, is_wanted: &dyn Fn(Id) -> bool) -> bool {
+    match &**table.node(formula) {
+        Node::All(parts) | Node::Any(parts) => {
+            recurra_ir::deep(|| parts.iter().any(|&part| mentions(table, part, is_wanted)))
+        }
+        node => side(node).atoms().any(is_wanted),
+    }
 }
 
 /// The terms that hold the atom, each divided by it once.

@@ -10,19 +10,59 @@ use smallvec::SmallVec;
 
 use super::branch::Fact;
 use super::budget::Budget;
-use super::cone::{Cone, Place};
-use super::number::{Number, Sparse, dot};
+use super::cone::{Cone, Matrix, Place};
+use super::number::{Number, Sparse, collected};
 
 /// A product of facts, by their positions, in order.
-pub(super) type Recipe = SmallVec<[usize; 4]>;
+pub(super) type Factors = SmallVec<[usize; 4]>;
 
 /// A cone whose coordinates are monomials, the constant first.
-pub(super) struct Hull {
+pub(super) struct ConicHull {
     facts: Vec<Fact>,
-    recipes: Vec<Recipe>,
-    rows: FxHashMap<Monomial, usize>,
+    generators: Vec<Factors>,
+    rows: Monomials,
     origin: Origin,
     pub cone: Cone,
+}
+
+/// Numbers for monomials, 0 for the constant. Each other is known by the one that lacks its last atom.
+#[derive(Default)]
+struct Monomials {
+    /// That shorter monomial and the last atom, for each number from 1 on.
+    parts: Vec<(u32, Id)>,
+    /// The number of a monomial times an atom.
+    products: FxHashMap<(u32, Id), u32>,
+}
+
+impl Monomials {
+    fn len(&self) -> usize {
+        1 + self.parts.len()
+    }
+
+    fn find(&self, atoms: &[Id]) -> Option<usize> {
+        atoms
+            .iter()
+            .try_fold(0, |row, &atom| self.products.get(&(row, atom)).copied())
+            .map(|row| row as usize)
+    }
+
+    /// The number of a monomial times some atoms, which is added if it is new.
+    fn times(&mut self, row: usize, atoms: &[Id]) -> usize {
+        atoms.iter().fold(row as u32, |row, &atom| {
+            if let Some(&known) = self.products.get(&(row, atom)) {
+                return known;
+            }
+            let product = match row.checked_sub(1).map(|at| self.parts[at as usize]) {
+                Some((shorter, last)) if atom < last => self.times(shorter as usize, &[atom, last]) as u32,
+                _ => {
+                    self.parts.push((row, atom));
+                    self.parts.len() as u32
+                }
+            };
+            self.products.insert((row, atom), product);
+            product
+        }) as usize
+    }
 }
 
 /// The value from which each atom is measured, where that is not 0.
@@ -43,133 +83,119 @@ impl Origin {
         Origin(facts.iter().filter_map(least).collect())
     }
 
+    fn start(&self, atom: Id) -> Option<&RBig> {
+        self.0.iter().find(|entry| entry.0 == atom).map(|entry| &entry.1)
+    }
+
     /// The polynomial in the distances of its atoms from here.
     pub fn measure<'a>(&self, poly: &'a Poly) -> Cow<'a, Poly> {
-        let start = |atom: Id| self.0.iter().find(|entry| entry.0 == atom).map(|entry| &entry.1);
-        if poly.atoms().all(|atom| start(atom).is_none()) {
+        let start = |atom: Id| self.start(atom);
+        if self.0.is_empty() || poly.atoms().all(|atom| start(atom).is_none()) {
             return Cow::Borrowed(poly);
         }
-        let expanded = poly.terms().iter().flat_map(|(monomial, value)| {
-            monomial.iter().fold(vec![(Monomial::new(), value.clone())], |mut terms, &atom| {
-                let moved: Vec<_> = start(atom)
-                    .iter()
-                    .flat_map(|by| terms.iter().map(move |it| (it.0.clone(), &it.1 * *by)))
-                    .collect();
-                terms.iter_mut().for_each(|term| term.0.push(atom));
-                terms.extend(moved);
-                terms
-            })
-        });
-        Cow::Owned(expanded.collect())
+        let mut terms = Vec::with_capacity(2 * poly.terms().len());
+        for (monomial, value) in poly.terms() {
+            let first = terms.len();
+            terms.push((Monomial::new(), value.clone()));
+            for &atom in monomial {
+                for at in first..terms.len() {
+                    let moved = start(atom).map(|by| (Monomial::from_slice(&terms[at].0), &terms[at].1 * by));
+                    terms.extend(moved);
+                    terms[at].0.push(atom);
+                }
+            }
+        }
+        Cow::Owned(Poly::from_iter(terms))
     }
 }
 
 /// Past this a value counts as unbounded.
 const UNBOUNDED: f64 = 1e15;
 
-impl Hull {
+impl ConicHull {
     /// The combinations of the facts themselves, in which each monomial counts as a variable.
-    pub fn linear(facts: Vec<Fact>, budget: &Budget) -> Hull {
-        let recipes = (0..facts.len()).map(|at| Recipe::from_slice(&[at])).collect();
-        Hull::new(facts, recipes, [], Origin::default(), budget)
+    pub fn linear(facts: Vec<Fact>, budget: &Budget) -> ConicHull {
+        let generators = (0..facts.len()).map(|at| Factors::from_slice(&[at])).collect();
+        ConicHull::new(facts, generators, [], Origin::default(), budget)
     }
 
     /// The combinations of 1 and the given products, each of which follows the one that lacks its last factor.
     /// The monomials in `more` get coordinates too.
     pub fn new<'a>(
         facts: Vec<Fact>,
-        mut recipes: Vec<Recipe>,
+        mut generators: Vec<Factors>,
         more: impl IntoIterator<Item = &'a Monomial>,
         origin: Origin,
         budget: &Budget,
-    ) -> Hull {
-        recipes.insert(0, Recipe::new());
-        let mut monomials = vec![Monomial::new()];
-        let mut rows = FxHashMap::from_iter([(Monomial::new(), 0)]);
-        let mut row = |monomials: &mut Vec<Monomial>, monomial: Monomial| {
-            *rows.entry(monomial).or_insert_with_key(|monomial| {
-                monomials.push(monomial.clone());
-                monomials.len() - 1
-            })
-        };
+    ) -> ConicHull {
+        generators.insert(0, Factors::new());
+        let (mut rows, mut columns, mut column) = (Monomials::default(), Matrix::default(), Sparse::new());
+        rows.products.reserve(generators.len());
         let polys: Vec<Cow<Poly>> = facts.iter().map(|fact| origin.measure(fact.poly())).collect();
         let numbers = facts.iter().zip(&polys).map(|(fact, poly)| match poly {
             Cow::Borrowed(_) => fact.numbers.clone(),
             Cow::Owned(poly) => poly.terms().iter().map(|term| Number::of(&term.1)).collect(),
         });
         let numbers: Vec<_> = numbers.collect();
-        let mut columns = vec![Hull::ONE.to_vec()];
+        columns.push(&[(0, Number::ONE)]);
         // The last column of each length, which the next longer one extends.
         let mut last = vec![0];
-        for recipe in &recipes[1..] {
-            last.truncate(recipe.len());
-            let at = recipe[recipe.len() - 1];
-            let shift = facts[at].repeats(recipe);
-            let factor = polys[at].terms().iter().map(|term| &term.0[..]).zip(numbers[at].iter().copied());
-            let mut column = Sparse::new();
-            for (atoms, value) in factor.chain((shift > 0).then(|| (&[][..], -Number::of(&shift.into())))) {
-                for &(at, other) in &columns[last[recipe.len() - 1]] {
-                    let mut monomial: Monomial = monomials[at].iter().chain(atoms).copied().collect();
-                    monomial.sort_unstable();
-                    column.push((row(&mut monomials, monomial), value * other));
+        for factors in &generators[1..] {
+            last.truncate(factors.len());
+            let (at, shorter) = (factors[factors.len() - 1], columns.get(last[factors.len() - 1]));
+            column.clear();
+            for ((atoms, _), &value) in polys[at].terms().iter().zip(&*numbers[at]) {
+                for &(row, other) in shorter {
+                    column.push((rows.times(row, atoms), if other.is_one() { value } else { value * other }));
                 }
+            }
+            if let shift @ 1.. = facts[at].repeats(factors) {
+                let shift = -Number::of(&shift.into());
+                column.extend(shorter.iter().map(|&(row, other)| (row, shift * other)));
             }
             budget.spend(100 + 40 * column.len());
-            column.sort_by_key(|entry| entry.0);
-            column.dedup_by(|later, earlier| {
-                if later.0 == earlier.0 {
-                    earlier.1 = earlier.1 + later.1;
-                }
-                later.0 == earlier.0
-            });
-            column.retain(|entry| !entry.1.is_zero());
+            column = collected(column);
             last.push(columns.len());
-            columns.push(column);
+            columns.push(&column);
         }
         for monomial in more {
-            for term in origin.measure(&Poly::from_iter([(monomial.clone(), RBig::ONE)])).terms() {
-                row(&mut monomials, term.0.clone());
+            let mut reached: SmallVec<[usize; 8]> = SmallVec::from_slice(&[0]);
+            for &atom in monomial {
+                for at in 0..reached.len() {
+                    reached.extend(origin.start(atom).map(|_| reached[at]));
+                    reached[at] = rows.times(reached[at], &[atom]);
+                }
             }
         }
-        if !budget.spend(2 * rows.len() * rows.len()) || rows.len() > Hull::MAX_ROWS {
-            return Hull {
-                facts,
-                recipes,
-                origin,
-                rows: FxHashMap::default(),
-                cone: Cone::new(0, Vec::new()),
-            };
+        if !budget.spend(20 * rows.len()) || rows.len() > ConicHull::MAX_ROWS {
+            (rows, columns) = Default::default();
         }
-        Hull { facts, recipes, origin, cone: Cone::new(rows.len(), columns), rows }
+        ConicHull { facts, generators, origin, cone: Cone::new(rows.len(), columns), rows }
     }
 
     /// A hull with more monomials than this is left empty.
-    const MAX_ROWS: usize = 1_500;
-    /// The polynomial 1.
-    const ONE: [(usize, Number); 1] = [(0, Number::ONE)];
+    const MAX_ROWS: usize = 2_000;
 
-    fn row(&self, monomial: &Monomial) -> Option<usize> {
-        self.rows.get(monomial).copied()
+    /// Whether it was made of just these facts.
+    pub fn is_of(&self, facts: &[Fact]) -> bool {
+        self.facts.iter().map(|fact| fact.id).eq(facts.iter().map(|fact| fact.id))
     }
 
     /// Whether `poly + offset` is a combination, and so is not negative.
     pub fn contains(&mut self, poly: &Poly, offset: f64, budget: &Budget) -> bool {
-        let Some(target) = self.entries(poly) else { return false };
-        matches!(self.cone.locate(&[(1.0, &target), (offset, &Hull::ONE)], budget), Place::Inside)
+        self.entries(poly).is_some_and(|target| self.cone.contains(target, offset, budget))
     }
 
     /// The greatest `t` for which `poly - t unit` is a combination; none if there is no such `t`, or no greatest.
     pub fn greatest(&mut self, poly: &Poly, unit: &Poly, budget: &Budget) -> Option<f64> {
-        let (fixed, moving) = (self.entries(poly)?, self.entries(unit)?);
+        self.cone.aim(vec![self.entries(poly)?, self.entries(unit)?]);
         let mut t = UNBOUNDED;
         for _ in 0..50 {
-            let form = match self.cone.locate(&[(1.0, &fixed), (-t, &moving)], budget) {
+            t = match self.cone.locate(&[1.0, -t], budget) {
                 Place::Inside => return (t < UNBOUNDED).then_some(t),
-                Place::Outside(form) => form,
-                Place::Unsettled => return None,
+                Place::Outside(values) if values[1].real > 0.0 => values[0].real / values[1].real,
+                _ => return None,
             };
-            let [top, slope] = [&fixed, &moving].map(|all| dot(&form, all).real);
-            t = (slope > 0.0).then(|| top / slope)?;
         }
         None
     }
@@ -177,40 +203,39 @@ impl Hull {
     /// Exact multipliers that give `poly`, if it is a combination.
     pub fn combination(&mut self, poly: &Poly, budget: &Budget) -> Option<Vec<Product>> {
         self.contains(poly, 0.0, budget).then_some(())?;
-        let basis: Vec<&Recipe> = self.cone.basis().map(|column| &self.recipes[column]).collect();
+        let basis: Vec<&Factors> = self.cone.support().map(|column| &self.generators[column]).collect();
         let mut equations = vec![BTreeMap::new(); self.rows.len()];
-        let products = basis.iter().map(|recipe| self.product(recipe));
+        let products = basis.iter().map(|factors| self.product(factors));
         for (at, product) in products.chain([self.origin.measure(poly).into_owned()]).enumerate() {
             budget.spend(2 * Budget::EXACT * product.terms().len());
             for (monomial, value) in product.terms() {
-                equations[self.row(monomial)?].insert(at, value.clone());
+                equations[self.rows.find(monomial)?].insert(at, value.clone());
             }
         }
         let multipliers = solve_exactly(equations, basis.len(), budget)?;
         let used = basis.into_iter().zip(multipliers).filter(|(_, multiplier)| !multiplier.is_zero());
-        used.map(|(recipe, multiplier)| {
-            let facts = recipe.iter().map(|&at| self.facts[at].id).collect();
+        used.map(|(factors, multiplier)| {
+            let facts = factors.iter().map(|&at| self.facts[at].id).collect();
             (multiplier > RBig::ZERO).then(|| Product { times: Poly::constant(multiplier), facts })
         })
         .collect()
     }
 
-    fn product(&self, recipe: &Recipe) -> Poly {
-        (1..=recipe.len()).fold(Poly::constant(1), |product, length| {
-            let fact = &self.facts[recipe[length - 1]];
-            &product * &self.origin.measure(fact.poly()).plus(-(fact.repeats(&recipe[..length]) as i64))
+    fn product(&self, factors: &Factors) -> Poly {
+        (1..=factors.len()).fold(Poly::constant(1), |product, length| {
+            let fact = &self.facts[factors[length - 1]];
+            &product * &self.origin.measure(fact.poly()).plus(-(fact.repeats(&factors[..length]) as i64))
         })
     }
 
     /// The coordinates of a polynomial, if the hull has all its monomials.
     pub fn entries(&self, poly: &Poly) -> Option<Sparse> {
-        self.row(&Monomial::new())?;
-        self.origin
-            .measure(poly)
-            .terms()
-            .iter()
-            .map(|(monomial, value)| Some((self.row(monomial)?, Number::of(value))))
-            .collect()
+        let poly = self.origin.measure(poly);
+        let mut entries = Vec::with_capacity(poly.terms().len());
+        for (monomial, value) in poly.terms() {
+            entries.push((self.rows.find(monomial)?, Number::of(value)));
+        }
+        Some(entries)
     }
 }
 

@@ -7,28 +7,24 @@ use recurra_certify::kernel::{Id, Monomial, Need, Node, Poly, Table};
 
 use super::branch::{Branch, Role, cofactor, lone_atoms, side};
 use super::budget::Budget;
-use super::cone::Place;
-use super::hull::Hull;
+use super::cone::{Cone, Place};
 use super::master::Cut;
-use super::number::{Sparse, dot};
+use super::number::Number;
 use super::products;
 
 /// A goal, and the combinations of facts that can show it.
 pub(super) struct Leaf {
-    hull: Hull,
-    /// The goal, as what each unknown multiplies and what none does.
-    parts: BTreeMap<Option<usize>, Sparse>,
+    cone: Cone,
+    /// The unknown that multiplies each part of the goal, if any does.
+    unknowns: Vec<Option<usize>>,
 }
 
 impl Leaf {
-    /// The leaf that refutes `denial`; none if its goal is not linear in the unknowns.
-    pub fn new(
-        branch: &mut Branch,
-        denial: Id,
-        need: Need,
-        table: &mut Table,
-        budget: &Budget,
-    ) -> Option<Leaf> {
+    /// The leaf that refutes the negated goal; none if the branch has no unknowns, or is not linear in them.
+    pub fn new(branch: &mut Branch, need: Need, table: &mut Table, budget: &Budget) -> Option<Leaf> {
+        let denials = branch.facts.iter().rev().filter(|fact| fact.role == Role::Denial);
+        let longest = denials.max_by_key(|fact| fact.body().len()).map(|fact| fact.id);
+        let denial = branch.templated_denial().or(longest).filter(|_| !branch.templates.is_empty())?;
         let node = table.node(denial).clone();
         let gap = i8::from(matches!(*node, Node::NonNegative(_)) && table.is_whole(side(&node)));
         let goal = branch.reduce(&with_hypotheses(branch, (-side(&node)).plus(-gap), need, table));
@@ -43,34 +39,43 @@ impl Leaf {
                 .or_default()
                 .push((rest, value.clone()));
         }
-        let mut monomials: Vec<Monomial> = parts.values().flatten().map(|term| term.0.clone()).collect();
-        monomials.sort();
+        let mut monomials: Vec<Monomial> =
+            parts.values().flatten().map(|term| Monomial::from_slice(&term.0)).collect();
+        monomials.sort_unstable();
         monomials.dedup();
         let facts = branch.facts.iter().filter(|fact| fact.id != denial).cloned().collect();
         let hull = products::hull(branch, facts, &monomials, table, budget);
-        let parts = parts.into_iter().filter(|_| !branch.is_absurd());
-        let parts =
-            parts.map(|(unknown, terms)| Some((unknown, hull.entries(&terms.into_iter().collect())?)));
-        Some(Leaf { parts: parts.collect::<Option<_>>()?, hull })
+        if branch.is_absurd() {
+            parts.clear();
+        }
+        let unknowns = parts.keys().copied().collect();
+        let parts = parts.into_values().map(|terms| hull.entries(&terms.into_iter().collect()));
+        let (parts, mut cone) = (parts.collect::<Option<_>>()?, hull.cone);
+        cone.aim(parts);
+        Some(Leaf { cone, unknowns })
     }
 
     /// A constraint that all solutions meet and these values break, if they break one. An error if unsettled.
     pub fn cut(&mut self, values: &[f64], budget: &Budget) -> Result<Option<Cut>, ()> {
-        let target: Vec<_> =
-            self.parts.iter().map(|(at, part)| (at.map_or(1.0, |at| values[at]), &part[..])).collect();
-        let form = match self.hull.cone.locate(&target, budget) {
+        let weights: Vec<f64> = self.unknowns.iter().map(|at| at.map_or(1.0, |at| values[at])).collect();
+        let factors = match self.cone.locate(&weights, budget) {
             Place::Inside => return Ok(None),
-            Place::Outside(form) => form,
+            Place::Outside(factors) => factors,
             Place::Unsettled => return Err(()),
         };
-        let least = self.parts.get(&None).map(|part| -dot(&form, part)).unwrap_or_default();
-        let factors = self.parts.iter().filter_map(|(at, part)| Some(((*at)?, dot(&form, part))));
-        Ok(Some(Cut { form: factors.filter(|entry| !entry.1.is_zero()).collect(), least }))
+        let mut cut = Cut { form: Vec::new(), least: Number::default() };
+        for (unknown, factor) in self.unknowns.iter().zip(factors).filter(|it| !it.1.is_zero()) {
+            match unknown {
+                Some(at) => cut.form.push((*at, factor)),
+                None => cut.least = -factor,
+            }
+        }
+        Ok(cut.is_broken(values).then_some(cut))
     }
 }
 
 /// The number of an atom that is an unknown.
-pub(super) fn unknown(table: &Table, atom: Id) -> Option<usize> {
+fn unknown(table: &Table, atom: Id) -> Option<usize> {
     let Node::Unknown(name) = &**table.node(atom) else { return None };
     name[1..].parse().ok()
 }
@@ -99,7 +104,9 @@ fn with_hypotheses(branch: &Branch, goal: Poly, need: Need, table: &Table) -> Po
     }
     let mut next = goal.atoms().max();
     while let Some(atom) = next {
-        let factor = cofactor(&goal, atom);
+        let is_open =
+            bounds.iter().any(|bound| bound.0 == atom) || matches!(**table.node(atom), Node::Quotient(..));
+        let factor = if is_open { cofactor(&goal, atom) } else { Poly::default() };
         let upper = factor.terms().last().is_some_and(|term| term.1 < RBig::ZERO);
         let value = match &**table.node(atom) {
             Node::Quotient(dividend, divisor) if depends(branch, table, dividend, &bounds) => {

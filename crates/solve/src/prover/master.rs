@@ -3,8 +3,8 @@
 //! It is the dual simplex method on the corner at hand: each pivot swaps one of the constraints that meet there.
 
 use super::budget::Budget;
-use super::cone::{TOLERANCE, sum_and_size};
-use super::number::{Number, Sparse, divide, dot, eliminate, identity};
+use super::cone::TOLERANCE;
+use super::number::{Number, Sparse, divide, dot, eliminate};
 
 /// The constraint `form >= least`, for a linear form in the unknowns.
 #[derive(Clone, Debug)]
@@ -99,19 +99,22 @@ impl Master {
 
     /// Puts a cut with these slopes at a position of the corner, and tells whether the edges have lost too many digits.
     fn exchange(&mut self, leaving: usize, cut: usize, slopes: &[Number]) -> bool {
-        let (lead, mut is_blurred) = (divide(&mut self.corner[leaving].1, slopes[leaving]), false);
+        let (lead, mut is_imprecise) = (divide(&mut self.corner[leaving].1, slopes[leaving]), false);
         for (at, (_, edge)) in self.corner.iter_mut().enumerate().filter(|(at, _)| *at != leaving) {
-            is_blurred |= eliminate(edge, slopes[at], &lead);
+            is_imprecise |= eliminate(edge, slopes[at], &lead);
         }
         self.corner[leaving].0 = cut;
-        is_blurred
+        is_imprecise
     }
 
     /// Finds the edges afresh, by the largest pivots.
     fn invert(&mut self) {
         let mut cuts: Vec<usize> = self.corner.iter().map(|(cut, _)| *cut).collect();
         cuts.sort_by_key(|&cut| self.cuts[cut].form.len());
-        self.corner.iter_mut().zip(identity(cuts.len())).for_each(|((_, edge), unit)| *edge = unit);
+        for (at, (_, edge)) in self.corner.iter_mut().enumerate() {
+            edge.fill(Number::default());
+            edge[at] = Number::ONE;
+        }
         let mut free: Vec<usize> = (0..cuts.len()).collect();
         for cut in cuts {
             let slopes = self.slopes(cut);
@@ -128,9 +131,8 @@ impl Master {
 
 impl Cut {
     pub fn is_broken(&self, point: &[f64]) -> bool {
-        let (sum, size) = sum_and_size(
-            self.form.iter().map(|&(at, value)| point[at] * value.real).chain([-self.least.real]),
-        );
+        let terms = self.form.iter().map(|&(at, value)| point[at] * value.real).chain([-self.least.real]);
+        let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
         sum < -2.0 * TOLERANCE * size
     }
 

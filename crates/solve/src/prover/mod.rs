@@ -4,6 +4,7 @@
 
 mod branch;
 mod budget;
+mod cases;
 mod cone;
 mod fractions;
 mod hull;

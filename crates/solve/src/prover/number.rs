@@ -23,7 +23,7 @@ pub(super) struct Number {
     residue: u64,
 }
 
-/// The coordinates of a vector that are not 0.
+/// The coordinates of a vector that are not 0, by position.
 pub(super) type Sparse = Vec<(usize, Number)>;
 
 impl Number {
@@ -60,6 +60,22 @@ impl Number {
         self.residue == 0
     }
 
+    pub fn is_one(self) -> bool {
+        self.residue == 1 && self.real == 1.0
+    }
+
+    /// `self + a*b`, and whether they have lost too many digits, which shows where they cancel exactly.
+    #[inline(always)]
+    pub fn plus_product(self, a: Number, b: Number) -> (Number, bool) {
+        let [product, error] = exact_product(a.real, b.real);
+        let sum = self.real + product;
+        let taken = sum - self.real;
+        let lost = (self.real - (sum - taken)) + (product - taken);
+        let rest = lost + self.rest + (error + a.real * b.rest + a.rest * b.real);
+        let result = Number::new([sum, rest], self.residue + a.residue * b.residue);
+        (result, result.is_zero() && (sum + rest).abs() > MAX_ERROR * self.real.abs())
+    }
+
     /// The number with these digits, the greater part first.
     #[inline]
     fn new([high, low]: [f64; 2], residue: u64) -> Number {
@@ -82,24 +98,72 @@ pub(super) fn dot(dense: &[Number], sparse: &[(usize, Number)]) -> Number {
     let mut sum = Number::default();
     for &(at, value) in sparse {
         if !dense[at].is_zero() {
-            let term = dense[at] * value;
-            sum = if sum.is_zero() { term } else { sum + term };
+            sum = sum.plus_product(dense[at], value).0;
         }
     }
     sum
 }
 
-/// Takes a multiple of `lead` from `row`. It tells whether they have lost too many digits, which shows where an
-/// entry cancels exactly.
-pub(super) fn eliminate(row: &mut [Number], factor: Number, lead: &[(usize, Number)]) -> bool {
-    let (mut is_blurred, factor) = (false, -factor);
-    for &(at, value) in lead.iter().take_while(|_| !factor.is_zero()) {
-        let (old, change) = (row[at], factor * value);
-        row[at] = old + change;
-        let error = (old.real + change.real) + (old.rest + change.rest);
-        is_blurred |= row[at].is_zero() && error.abs() > MAX_ERROR * old.real.abs();
+/// A coordinate of a vector whose positions are in order, unless it is 0.
+#[inline]
+pub(super) fn entry(vector: &[(usize, Number)], at: usize) -> Option<Number> {
+    vector.binary_search_by_key(&at, |entry| entry.0).ok().map(|found| vector[found].1)
+}
+
+/// The vector that is the sum of these entries, with its positions in order.
+pub(super) fn collected(mut terms: Sparse) -> Sparse {
+    if !terms.is_sorted_by(|left, right| left.0 < right.0) {
+        terms.sort_by_key(|entry| entry.0);
+        terms.dedup_by(|later, earlier| {
+            if later.0 == earlier.0 {
+                earlier.1 = earlier.1 + later.1;
+            }
+            later.0 == earlier.0
+        });
+        terms.retain(|entry| !entry.1.is_zero());
     }
-    is_blurred
+    terms
+}
+
+/// Takes a multiple of `lead` from a dense row, and tells whether they have lost too many digits.
+pub(super) fn eliminate(row: &mut [Number], factor: Number, lead: &[(usize, Number)]) -> bool {
+    let (mut is_imprecise, factor) = (false, -factor);
+    for &(at, value) in lead.iter().take_while(|_| !factor.is_zero()) {
+        let (sum, is_lost) = row[at].plus_product(factor, value);
+        (row[at], is_imprecise) = (sum, is_imprecise | is_lost);
+    }
+    is_imprecise
+}
+
+/// The same for two vectors whose positions are in order. `spare` is room to work in.
+pub(super) fn subtract(
+    vector: &mut Sparse,
+    factor: Number,
+    lead: &[(usize, Number)],
+    spare: &mut Sparse,
+) -> bool {
+    let (mut is_imprecise, factor, mut rest) = (false, -factor, &vector[..]);
+    spare.clear();
+    spare.reserve(vector.len() + lead.len());
+    for &(at, value) in lead {
+        let mut old = Number::default();
+        while let Some(first) = rest.first().filter(|entry| entry.0 <= at) {
+            if first.0 == at {
+                old = first.1
+            } else {
+                spare.push(*first)
+            }
+            rest = &rest[1..];
+        }
+        let (sum, is_lost) = old.plus_product(factor, value);
+        is_imprecise |= is_lost;
+        if !sum.is_zero() {
+            spare.push((at, sum));
+        }
+    }
+    spare.extend_from_slice(rest);
+    std::mem::swap(vector, spare);
+    is_imprecise
 }
 
 /// Divides a row by a number, and gives what is not 0 in it.
@@ -111,13 +175,6 @@ pub(super) fn divide(row: &mut [Number], by: Number) -> Sparse {
         (at, *value)
     };
     entries.map(divided).collect()
-}
-
-/// The unit vectors.
-pub(super) fn identity(rows: usize) -> Vec<Vec<Number>> {
-    let mut matrix = vec![vec![Number::default(); rows]; rows];
-    matrix.iter_mut().enumerate().for_each(|(at, row)| row[at] = Number::ONE);
-    matrix
 }
 
 /// The residue whose product with this one is 1, by Euclid's algorithm.
@@ -133,6 +190,10 @@ fn inverse(residue: u64) -> u64 {
 /// The product of two floats, and its rounding error.
 #[inline]
 fn exact_product(left: f64, right: f64) -> [f64; 2] {
+    // Most are small whole numbers, which use under half of their bits.
+    if (left.to_bits() | right.to_bits()) & ((1 << 27) - 1) == 0 {
+        return [left * right, 0.0];
+    }
     let halves = |value: f64| {
         let scaled = value * 134_217_729.0;
         let high = scaled - (scaled - value);
@@ -159,7 +220,11 @@ impl Neg for Number {
 
     #[inline]
     fn neg(self) -> Number {
-        Number::new([-self.real, -self.rest], PRIME - self.residue)
+        if self.is_zero() {
+            self
+        } else {
+            Number { real: -self.real, rest: -self.rest, residue: PRIME - self.residue }
+        }
     }
 }
 

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::branch::{Branch, Fact, lone_atoms};
 use super::budget::Budget;
-use super::hull::{Hull, Origin, Recipe};
+use super::hull::{ConicHull, Factors, Origin};
 
 /// The most products that are tried for one goal.
 const MAX_PRODUCTS: usize = 6_000;
@@ -30,39 +30,53 @@ pub(super) fn hull(
     goal: &[Monomial],
     table: &mut Table,
     budget: &Budget,
-) -> Hull {
+) -> ConicHull {
+    // Projection only saves products, or rounds coefficients other than 1.
+    let is_plain = |fact: &Fact| fact.is_linear() && !fact.is_coarse();
+    if goal.iter().all(|monomial| monomial.len() <= 1) && facts.iter().all(is_plain) {
+        let (generators, origin) =
+            ((0..facts.len()).map(|at| Factors::from_slice(&[at])).collect(), Origin::of(&facts));
+        return ConicHull::new(facts, generators, goal, origin, budget);
+    }
     let mut facts = project(branch, facts, goal, table, budget);
     let classes = Classes::new(&facts, goal, table);
     let wanted = classes.wanted(&facts, goal, table);
-    if wanted.iter().any(|&shape| degree(shape) > 1) {
+    let is_linear = wanted.iter().all(|&shape| degree(shape) <= 1);
+    if !is_linear {
         drop_implied(&mut facts, &classes, budget);
     }
     let shapes: Vec<Vec<Shape>> = facts.iter().map(|fact| classes.shapes(fact)).collect();
-    let mut recipes = Vec::new();
+    let mut generators = Vec::new();
     for (at, own) in shapes.iter().enumerate() {
-        extend(&mut recipes, Recipe::from_slice(&[at]), own, &shapes, &wanted);
+        extend(
+            &mut generators,
+            Factors::from_slice(&[at]),
+            own,
+            if is_linear { &[] } else { &shapes },
+            &wanted,
+        );
     }
-    budget.spend(20 * recipes.len() * facts.len());
+    budget.spend(20 * generators.len() * facts.len());
     let origin = Origin::of(&facts);
-    Hull::new(facts, recipes, goal, origin, budget)
+    ConicHull::new(facts, generators, goal, origin, budget)
 }
 
 /// Lists a product, which has the shapes `own`, and the wanted ones that extend it.
 fn extend(
-    recipes: &mut Vec<Recipe>,
-    recipe: Recipe,
+    generators: &mut Vec<Factors>,
+    factors: Factors,
     own: &[Shape],
     shapes: &[Vec<Shape>],
     wanted: &FxHashSet<Shape>,
 ) {
-    recipes.push(recipe.clone());
-    for (at, next) in shapes.iter().enumerate().skip(recipe[recipe.len() - 1]) {
+    generators.push(factors.clone());
+    for (at, next) in shapes.iter().enumerate().skip(factors[factors.len() - 1]) {
         let sums = || own.iter().flat_map(|left| next.iter().map(move |right| left.wrapping_add(*right)));
-        if recipes.len() < MAX_PRODUCTS && sums().all(|shape| wanted.contains(&shape)) {
+        if generators.len() < MAX_PRODUCTS && sums().all(|shape| wanted.contains(&shape)) {
             let mut longer: Vec<Shape> = sums().collect();
             longer.sort_unstable();
             longer.dedup();
-            extend(recipes, recipe.iter().copied().chain([at]).collect(), &longer, shapes, wanted);
+            extend(generators, factors.iter().copied().chain([at]).collect(), &longer, shapes, wanted);
         }
     }
 }
@@ -112,7 +126,7 @@ fn drop_implied(facts: &mut Vec<Fact>, classes: &Classes, budget: &Budget) {
         };
         let may_follow = fact.is_linear() && fact.body().iter().all(matched);
         if !(may_follow
-            && Hull::linear(others().cloned().collect(), budget).contains(fact.poly(), 0.0, budget))
+            && ConicHull::linear(others().cloned().collect(), budget).contains(fact.poly(), 0.0, budget))
         {
             facts.insert(at, fact);
         }

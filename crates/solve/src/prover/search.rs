@@ -1,87 +1,94 @@
-//! The case analysis of an obligation. It ends in a proof, or in the constraints that a template must meet.
+//! The case analysis of an obligation. It ends in a proof, or in the cases that a template must suit.
 
 use std::rc::Rc;
 
 use dashu_ratio::RBig;
-use recurra_certify::kernel::{Id, Need, Node, Poly, Product, Table};
+use recurra_certify::kernel::{Id, Node, Poly, Product, Table};
 
-use super::branch::{Branch, Fact, Role, has_unknown, lone_atoms, side};
+use super::branch::{Branch, Fact, Role, has_unknown, is_unknown, lone_atoms, mentions, side};
 use super::budget::Budget;
-use super::hull::Hull;
-use super::leaf::Leaf;
+use super::hull::ConicHull;
 use super::number::float;
-use super::sketch::{Logged, Sketch};
+use super::sketch::{Logged, Refutation};
 use super::{products, suggest};
 
 /// A search for the refutation of one obligation.
 pub(super) struct Search<'a> {
     pub table: &'a mut Table,
     pub budget: &'a Budget,
-    /// For a template, where the cases that depend on its unknowns go. No proof is written then.
-    pub leaves: Option<&'a mut Vec<Leaf>>,
-    pub need: Need,
+    /// Whether the goal is a template's. No proof is written then.
+    pub is_fit: bool,
 }
 
 impl Search<'_> {
-    /// Shows that the goal follows from what the branch knows.
-    pub fn prove(&mut self, mut branch: Branch, goal: Id) -> Option<Sketch> {
+    /// The branch in which the goal fails. The cases of the goal come first.
+    pub fn deny(&mut self, mut branch: Branch, goal: Id) -> Branch {
         let (denial, given) = (self.table.not(goal), branch.pending.len());
         branch.take(self.table, denial, Role::Denial);
         branch.pending.rotate_left(given);
-        self.refute(branch)
+        branch
     }
 
-    fn refute(&mut self, mut branch: Branch) -> Option<Sketch> {
-        let mut sketch = recurra_ir::deep(|| self.extend(&mut branch))?;
-        for logged in branch.log.0.iter().rev().filter(|_| self.leaves.is_none()).collect::<Vec<_>>() {
+    /// Shows that the branch is absurd.
+    pub fn refute(&mut self, mut branch: Branch) -> Option<Refutation> {
+        self.saturate(&mut branch)?;
+        let mut refutation =
+            if branch.is_absurd() || (branch.pending.is_empty() && self.conclude(&mut branch)) {
+                Refutation::absurd()
+            } else {
+                recurra_ir::deep(|| self.split(&mut branch))?
+            };
+        for logged in branch.log.0.iter().rev() {
             match &**logged {
                 Logged::Step(step, needs, gives) => {
-                    if sketch.supply(self.table, *gives) {
-                        sketch.prepend(step, needs);
+                    if refutation.supply(self.table, *gives) {
+                        refutation.prepend(step, needs);
                     }
                 }
                 Logged::Forced { cases, case, branch } => {
-                    sketch = self.force(sketch, *cases, *case, branch)?
+                    refutation = self.force(refutation, *cases, *case, branch)?
                 }
             }
         }
-        Some(sketch)
+        Some(refutation)
     }
 
-    /// Draws conclusions until the branch is absurd, must be split, or has no more to give.
-    fn extend(&mut self, branch: &mut Branch) -> Option<Sketch> {
+    /// Draws conclusions until the branch is absurd, must be split, or has no more to give. None if the work
+    /// runs out.
+    pub fn saturate(&mut self, branch: &mut Branch) -> Option<()> {
+        let mut last: Option<ConicHull> = None;
         while !branch.is_absurd() {
             let size = branch.known.len() + 20 * branch.facts.len();
             (self.budget.spend(2_000 + 10 * size) && self.table.fault().is_none()).then_some(())?;
-            let mut hull = Hull::linear(branch.facts.clone(), self.budget);
-            if self.contradict(branch, &mut hull) || self.propagate(branch, &mut hull) {
+            // Lemmas often add only disjunctions.
+            last.take_if(|hull| !hull.is_of(&branch.facts));
+            let is_new = last.is_none();
+            let hull = last.get_or_insert_with(|| ConicHull::linear(branch.facts.clone(), self.budget));
+            if (is_new && self.contradict(branch, hull)) || self.propagate(branch, hull) {
                 continue;
             }
-            if !branch.pending.is_empty() {
-                return self.split(branch);
-            }
-            if !suggest::more(branch, &mut hull, self.table, self.budget) {
-                return self.conclude(branch);
+            if !branch.pending.is_empty() || !suggest::more(branch, hull, self.table, self.budget) {
+                break;
             }
         }
-        Some(Sketch::absurd())
+        Some(())
     }
 
     /// Closes the branch if its facts contradict one another linearly.
-    fn contradict(&mut self, branch: &mut Branch, hull: &mut Hull) -> bool {
+    fn contradict(&mut self, branch: &mut Branch, hull: &mut ConicHull) -> bool {
         let strict: Vec<Fact> = branch.facts.iter().filter(|fact| fact.is_strict()).cloned().collect();
         self.close(branch, hull, None) || strict.iter().any(|fact| self.close(branch, hull, Some(fact)))
     }
 
     /// Closes the branch if the hull shows the contrary of a fact, or else of `0 >= 0`.
-    fn close(&mut self, branch: &mut Branch, hull: &mut Hull, fact: Option<&Fact>) -> bool {
+    fn close(&mut self, branch: &mut Branch, hull: &mut ConicHull, fact: Option<&Fact>) -> bool {
         let gap = match fact {
             Some(fact) if fact.is_strict() => RBig::ZERO,
             Some(_) => RBig::NEG_ONE / RBig::from(1024),
             None => RBig::NEG_ONE,
         };
         let contrary = fact.map(|fact| -fact.poly()).unwrap_or_default();
-        if self.leaves.is_some() {
+        if self.is_fit {
             return hull.contains(&contrary, float(&gap), self.budget) && branch.known.insert(Id::FALSE);
         }
         // Over the integers a gap of 1 is the goal itself, which floating point sees best.
@@ -95,7 +102,7 @@ impl Search<'_> {
     }
 
     /// Drops each disjunction that holds already, and takes the case of each that has only one left.
-    fn propagate(&mut self, branch: &mut Branch, hull: &mut Hull) -> bool {
+    fn propagate(&mut self, branch: &mut Branch, hull: &mut ConicHull) -> bool {
         let mut forced = Vec::new();
         for (cases, role) in std::mem::take(&mut branch.pending) {
             let node = self.table.node(cases).clone();
@@ -110,7 +117,7 @@ impl Search<'_> {
                 branch.pending.push((cases, role));
             }
         }
-        let before = (self.leaves.is_none() && !forced.is_empty()).then(|| {
+        let before = (!self.is_fit && !forced.is_empty()).then(|| {
             let log = std::mem::take(&mut branch.log);
             let before = Rc::new(branch.clone());
             branch.log = log;
@@ -125,7 +132,7 @@ impl Search<'_> {
     }
 
     /// Whether the facts rule the formula out, linearly.
-    fn excludes(&mut self, branch: &Branch, hull: &mut Hull, formula: Id) -> bool {
+    fn excludes(&mut self, branch: &Branch, hull: &mut ConicHull, formula: Id) -> bool {
         let node = self.table.node(formula).clone();
         let mut parts = node.formulas().iter();
         match &*node {
@@ -134,7 +141,7 @@ impl Search<'_> {
             _ if has_unknown(self.table, side(&node)) || branch.known.contains(&formula) => false,
             _ => {
                 self.budget.spend(3 * Budget::EXACT * side(&node).terms().len());
-                let reduced = self.table.sign(branch.reduce(side(&node)), matches!(*node, Node::Positive(_)));
+                let reduced = branch.reduce_inequality(self.table, formula);
                 let denial = self.table.not(reduced);
                 match &**self.table.node(reduced) {
                     _ if branch.facts.iter().any(|fact| fact.id == denial) => true,
@@ -147,10 +154,16 @@ impl Search<'_> {
     }
 
     /// Puts in front of a refutation that needs a forced case those of the other cases.
-    fn force(&mut self, mut sketch: Sketch, cases: Id, case: usize, before: &Branch) -> Option<Sketch> {
+    fn force(
+        &mut self,
+        mut refutation: Refutation,
+        cases: Id,
+        case: usize,
+        before: &Branch,
+    ) -> Option<Refutation> {
         let node = self.table.node(cases).clone();
-        if !sketch.supply(self.table, node.formulas()[case]) {
-            return Some(sketch);
+        if !refutation.supply(self.table, node.formulas()[case]) {
+            return Some(refutation);
         }
         let mut parts = Vec::new();
         for (_, &part) in node.formulas().iter().enumerate().filter(|(at, _)| *at != case) {
@@ -161,38 +174,63 @@ impl Search<'_> {
             refuted.supply(self.table, part);
             parts.push(refuted);
         }
-        parts.insert(case, sketch);
-        Some(Sketch::of_cases(cases, parts))
+        parts.insert(case, refutation);
+        Some(Refutation::of_cases(cases, parts))
     }
 
     /// Refutes each case of the first open disjunction. A refutation that ignores its case serves for all.
-    fn split(&mut self, branch: &mut Branch) -> Option<Sketch> {
-        let (cases, role) = branch.pending.remove(0);
-        let (mut parts, mut passed) = (Vec::new(), Vec::new());
-        for &part in self.table.node(cases).clone().formulas() {
-            let mut case = branch.clone();
-            (case.served, case.log) = Default::default();
-            passed.iter().for_each(|&denial| case.take(self.table, denial, Role::Given));
-            case.take(self.table, part, role);
-            let mut sketch = self.refute(case)?;
-            let uses =
-                passed.iter().chain([&part]).filter(|&&formula| sketch.supply(self.table, formula)).count();
-            if uses == 0 && self.leaves.is_none() {
-                return Some(sketch);
+    fn split(&mut self, branch: &mut Branch) -> Option<Refutation> {
+        let (cases, _) = *branch.pending.first()?;
+        let mut parts = Vec::new();
+        for at in 0..self.table.node(cases).formulas().len() {
+            let (case, taken) = self.case(branch, at);
+            let mut refutation = self.refute(case)?;
+            if taken.iter().filter(|&&formula| refutation.supply(self.table, formula)).count() == 0 {
+                return Some(refutation);
             }
-            parts.push(sketch);
-            let simple = self.table.node(part).formulas().is_empty();
-            if (simple || role == Role::Denial) && !self.has_unknowns(part) {
-                passed.push(self.table.not(part));
-            }
+            parts.push(refutation);
         }
-        Some(Sketch::of_cases(cases, parts))
+        Some(Refutation::of_cases(cases, parts))
     }
 
-    fn has_unknowns(&self, formula: Id) -> bool {
-        let node = self.table.node(formula);
-        node.operands().iter().any(|poly| has_unknown(self.table, poly))
-            || recurra_ir::deep(|| node.formulas().iter().any(|&part| self.has_unknowns(part)))
+    /// One case of the first open disjunction, and what it assumes: that it holds, and that simple ones before fail.
+    pub fn case(&mut self, branch: &Branch, at: usize) -> (Branch, Vec<Id>) {
+        let mut case = branch.clone();
+        (case.served, case.log) = Default::default();
+        let (cases, role) = case.pending.remove(0);
+        let (node, mut taken) = (self.table.node(cases).clone(), Vec::new());
+        for &part in &node.formulas()[..at] {
+            let simple = self.table.node(part).formulas().is_empty();
+            if (simple || role == Role::Denial)
+                && !mentions(self.table, part, &|atom| is_unknown(self.table, atom))
+            {
+                taken.push(self.table.not(part));
+            }
+        }
+        taken.iter().for_each(|&denial| case.take(self.table, denial, Role::Given));
+        case.take(self.table, node.formulas()[at], role);
+        taken.push(node.formulas()[at]);
+        (case, taken)
+    }
+
+    /// Puts first a disjunction that the goal is sure to need, and tells whether there is one: a part of the goal,
+    /// a claim about a call, or the definition of a maximum in either.
+    pub fn prefer_goal(&self, branch: &mut Branch) -> bool {
+        let is_amount =
+            |atom| matches!(**self.table.node(atom), Node::Unknown(_) | Node::Cost(_) | Node::Call(..));
+        let facts = branch
+            .facts
+            .iter()
+            .filter(|fact| fact.role == Role::Denial || fact.poly().atoms().any(is_amount));
+        let inequalities = facts.map(|fact| fact.id).chain(branch.templates.iter().map(|it| it.0));
+        let atoms = inequalities.flat_map(|id| side(self.table.node(id)).atoms());
+        let choices: Vec<Id> =
+            atoms.filter(|atom| matches!(**self.table.node(*atom), Node::If(..))).collect();
+        let needed = branch.pending.iter().position(|&(cases, role)| {
+            role == Role::Denial
+                || mentions(self.table, cases, &|atom| is_amount(atom) || choices.contains(&atom))
+        });
+        needed.inspect(|&at| branch.pending[..=at].rotate_right(1)).is_some()
     }
 
     /// Closes the branch if products of the other facts show the contrary of this one.
@@ -218,12 +256,11 @@ impl Search<'_> {
             .then(|| Fact::new(self.table, id, Role::Denial))
     }
 
-    /// Ends a case that cannot be split further, by products of its facts.
-    fn conclude(&mut self, branch: &mut Branch) -> Option<Sketch> {
+    /// Closes a case that cannot be split further, if products of its facts can.
+    pub fn conclude(&mut self, branch: &mut Branch) -> bool {
         let mut denials: Vec<Fact> =
             branch.facts.iter().filter(|fact| fact.role == Role::Denial).cloned().collect();
         denials.sort_by_key(|fact| std::cmp::Reverse(fact.body().len()));
-        let templated = branch.templates.iter().find(|(_, role)| *role == Role::Denial).map(|(id, _)| *id);
         // A product of sizes that is assumed to be negative may be absurd, whatever the goal is.
         let is_ceiling = |fact: &&Fact| {
             fact.role == Role::Given
@@ -232,19 +269,13 @@ impl Search<'_> {
         };
         let ceilings: Vec<Fact> = branch.facts.iter().filter(is_ceiling).take(2).cloned().collect();
         if ceilings.iter().any(|fact| self.close_by_products(branch, fact)) {
-            return Some(Sketch::absurd());
+            return true;
         }
-        if templated.is_none() && !branch.facts.iter().all(Fact::is_linear) {
-            let cleared = denials.first().and_then(|denial| self.without_divisor(branch, denial));
-            if denials.iter().take(3).chain(&cleared).any(|denial| self.close_by_products(branch, denial)) {
-                return Some(Sketch::absurd());
-            }
+        if branch.templated_denial().is_some() || branch.facts.iter().all(Fact::is_linear) {
+            return false;
         }
-        let denial =
-            templated.or(denials.first().map(|fact| fact.id)).filter(|_| !branch.templates.is_empty())?;
-        let leaf = Leaf::new(branch, denial, self.need, self.table, self.budget)?;
-        self.leaves.as_mut()?.push(leaf);
-        Some(Sketch::default())
+        let cleared = denials.first().and_then(|denial| self.without_divisor(branch, denial));
+        denials.iter().take(3).chain(&cleared).any(|denial| self.close_by_products(branch, denial))
     }
 }
 

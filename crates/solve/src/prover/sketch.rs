@@ -22,7 +22,7 @@ pub(super) enum Logged {
 
 /// A refutation, and the formulas that it takes as known.
 #[derive(Default)]
-pub(super) struct Sketch {
+pub(super) struct Refutation {
     pub steps: VecDeque<Inference>,
     pub needs: FxHashSet<Id>,
 }
@@ -33,16 +33,16 @@ impl Log {
     }
 }
 
-impl Sketch {
+impl Refutation {
     /// The refutation where false is known.
-    pub fn absurd() -> Sketch {
-        Sketch { steps: [Inference::Absurd].into(), needs: FxHashSet::from_iter([Id::FALSE]) }
+    pub fn absurd() -> Refutation {
+        Refutation { steps: [Inference::Absurd].into(), needs: FxHashSet::from_iter([Id::FALSE]) }
     }
 
     /// The refutation of a disjunction from those of its cases.
-    pub fn of_cases(cases: Id, parts: impl IntoIterator<Item = Sketch>) -> Sketch {
+    pub fn of_cases(cases: Id, parts: impl IntoIterator<Item = Refutation>) -> Refutation {
         let mut whole =
-            Sketch { steps: [Inference::Cases(cases)].into(), needs: FxHashSet::from_iter([cases]) };
+            Refutation { steps: [Inference::Cases(cases)].into(), needs: FxHashSet::from_iter([cases]) };
         for part in parts {
             whole.steps.extend(part.steps);
             whole.needs.extend(part.needs);

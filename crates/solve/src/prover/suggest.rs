@@ -10,7 +10,7 @@ use recurra_recurrence::Rounding;
 use super::branch::{Branch, Fact, Role, side};
 use super::budget::Budget;
 use super::fractions::round_up;
-use super::hull::Hull;
+use super::hull::ConicHull;
 use super::number::float;
 use super::search::margin;
 
@@ -20,7 +20,7 @@ const MAX_CASES: u32 = 40;
 const MAX_STEPS: i32 = 64;
 
 /// Adds lemmas or cuts to the branch, and tells whether it found any.
-pub(super) fn more(branch: &mut Branch, hull: &mut Hull, table: &mut Table, budget: &Budget) -> bool {
+pub(super) fn more(branch: &mut Branch, hull: &mut ConicHull, table: &mut Table, budget: &Budget) -> bool {
     if branch.served.is_none() {
         branch.served = Some(0);
         if integer_cuts(branch, hull, table, budget) {
@@ -28,9 +28,9 @@ pub(super) fn more(branch: &mut Branch, hull: &mut Hull, table: &mut Table, budg
         }
     }
     while let Some(start) = branch.served.filter(|start| *start < branch.special.len()) {
-        let mut adviser = Adviser { branch, hull, table, budget, lemmas: Vec::new() };
-        let end = adviser.serve(start);
-        let lemmas = adviser.lemmas;
+        let mut search = LemmaSearch { branch, hull, table, budget, lemmas: Vec::new() };
+        let end = search.serve(start);
+        let lemmas = search.lemmas;
         branch.served = Some(end);
         budget.spend(60 * Budget::EXACT * lemmas.len());
         if lemmas.iter().filter(|(rule, nodes, numbers)| branch.lemma(table, *rule, nodes, numbers)).count()
@@ -43,10 +43,8 @@ pub(super) fn more(branch: &mut Branch, hull: &mut Hull, table: &mut Table, budg
 }
 
 /// Rounds what the facts say over the rationals: the sum of two facts, and the least value of a quotient.
-fn integer_cuts(branch: &mut Branch, hull: &mut Hull, table: &mut Table, budget: &Budget) -> bool {
-    let is_coarse = |fact: &&Fact| {
-        fact.whole && fact.is_linear() && fact.body().iter().any(|term| float(&term.1).abs() > 1.0)
-    };
+fn integer_cuts(branch: &mut Branch, hull: &mut ConicHull, table: &mut Table, budget: &Budget) -> bool {
+    let is_coarse = |fact: &&Fact| fact.whole && fact.is_linear() && fact.is_coarse();
     let coarse: Vec<Fact> = branch.facts.iter().filter(is_coarse).cloned().collect();
     let (mut sums, mut limits) = (Vec::new(), Vec::new());
     for (at, first) in coarse.iter().enumerate() {
@@ -82,15 +80,15 @@ fn integer_cuts(branch: &mut Branch, hull: &mut Hull, table: &mut Table, budget:
     found
 }
 
-struct Adviser<'a> {
+struct LemmaSearch<'a> {
     branch: &'a Branch,
-    hull: &'a mut Hull,
+    hull: &'a mut ConicHull,
     table: &'a mut Table,
     budget: &'a Budget,
     lemmas: Vec<(Rule, Vec<Id>, Vec<RBig>)>,
 }
 
-impl Adviser<'_> {
+impl LemmaSearch<'_> {
     /// Finds the lemmas for the special atoms from `start` on, up to one whose operand needs those first.
     fn serve(&mut self, start: usize) -> usize {
         let special = &self.branch.special;

@@ -1,6 +1,6 @@
 //! Claims with unknown coefficients, and the choice of values that are least and easy to read.
 //!
-//! The leaves of the obligations share only the unknowns. So each leaf is asked in turn whether the values at
+//! The cases of the obligations share only the unknowns. So each case is asked in turn whether the values at
 //! hand suit it, and answers with a linear constraint if they do not (Benders).
 
 use dashu_ratio::RBig;
@@ -9,8 +9,8 @@ use recurra_ir::Comparison;
 use recurra_recurrence::{Condition, Expr, Function};
 
 use super::budget::Budget;
+use super::cases::Cases;
 use super::fractions::{fraction_near, plain, room, tidy_near};
-use super::leaf::Leaf;
 use super::master::{Cut, Master};
 use super::number::{Number, Sparse, dot};
 
@@ -59,12 +59,12 @@ impl Template {
         });
     }
 
-    /// The values that suit all leaves; or the position of a leaf that leaves none.
-    pub(super) fn solve(&self, leaves: &mut [Leaf], budget: &Budget) -> Result<Fit, usize> {
+    /// The values that suit all cases; or the position of a case that leaves none.
+    pub(super) fn solve(&self, cases: &mut Cases, budget: &Budget) -> Result<Fit, usize> {
         let units: Vec<Sparse> = (0..self.signed.len()).map(|at| vec![(at, Number::ONE)]).collect();
         let objectives: Vec<Sparse> = self.objectives.iter().map(|it| linear(it).form).collect();
         let master = Master::new(&self.signed, [&objectives[..], &units].concat());
-        let mut program = Program { master, leaves, samples: &self.samples, budget };
+        let mut program = Program { master, cases, binding: Vec::new(), samples: &self.samples, budget };
         if !self.constraints.iter().flat_map(cuts).all(|cut| program.master.add(cut, budget)) {
             return Err(0);
         }
@@ -91,31 +91,51 @@ impl Template {
 /// The linear program of a template, with the constraints that it has met so far.
 struct Program<'a> {
     master: Master,
-    leaves: &'a mut [Leaf],
+    cases: &'a mut Cases,
+    /// The cases that have given a constraint, which are the likeliest to give the next.
+    binding: Vec<usize>,
     samples: &'a [Cut],
     budget: &'a Budget,
 }
 
 impl Program<'_> {
-    /// Goes round the samples and the leaves until none has a constraint to add.
+    /// Goes round the cases until none has a constraint to add. Those that are binding are satisfied first, so
+    /// that no case is split for values that are known to be wrong.
     fn settle(&mut self) -> Result<(), usize> {
-        let (mut point, mut content, mut at) = (self.master.point(), 0, 0);
-        let places = self.leaves.len() + 1;
-        while content < places {
-            let cut = match self.leaves.get_mut(at) {
-                Some(leaf) => leaf.cut(&point, self.budget).map_err(|()| at)?,
+        let mut point = self.satisfy_binding()?;
+        loop {
+            let (mut at, mut has_moved) = (0, false);
+            while at < self.cases.len() {
+                if let Some(cut) = self.cases.cut(at, &point, self.budget).map_err(|()| at)? {
+                    self.master.add(cut, self.budget).then_some(()).ok_or(at)?;
+                    self.binding.push(at);
+                    (point, has_moved) = (self.satisfy_binding()?, true);
+                }
+                at += 1;
+            }
+            if !has_moved {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The least point that suits the samples and the binding cases.
+    fn satisfy_binding(&mut self) -> Result<Vec<f64>, usize> {
+        let (mut point, mut content, mut next) = (self.master.point(), 0, 0);
+        while content <= self.binding.len() {
+            let at = self.binding.iter().rev().nth(next).copied();
+            let cut = match at {
+                Some(at) => self.cases.cut(at, &point, self.budget).map_err(|()| at)?,
                 None => self.worst_sample(&point),
             };
-            match cut.filter(|cut| cut.is_broken(&point)) {
-                Some(cut) => {
-                    self.master.add(cut, self.budget).then_some(()).ok_or(at)?;
-                    (point, content) = (self.master.point(), 0);
-                }
-                None => content += 1,
+            content += 1;
+            if let Some(cut) = cut {
+                self.master.add(cut, self.budget).then_some(()).ok_or(at.unwrap_or(usize::MAX))?;
+                (point, content) = (self.master.point(), 0);
             }
-            at = (at + 1) % places;
+            next = (next + 1) % (self.binding.len() + 1);
         }
-        Ok(())
+        Ok(point)
     }
 
     fn worst_sample(&self, point: &[f64]) -> Option<Cut> {
