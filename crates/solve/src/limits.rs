@@ -16,6 +16,10 @@ pub(crate) struct Limits {
     pub members: usize,
     /// The most calls in one clause. The work on a clause is not linear in their number either.
     pub calls: usize,
+    /// The most calls in one clause that the usual work is meant for.
+    pub usual_calls: usize,
+    /// How many times the usual work a procedure with more may get, if it does not recur.
+    pub work_factor: usize,
     /// How many functions below its own callees a search can look into. It keeps a chain of calls linear.
     pub horizon: usize,
     /// The most branches that the claims about its callees may bring about in one clause.
@@ -42,6 +46,8 @@ pub(crate) const LIMITS: Limits = Limits {
     search_share: 8,
     members: 400,
     calls: 400,
+    usual_calls: 64,
+    work_factor: 8,
     horizon: 64,
     branches: 64,
     conditions: 20,

@@ -148,9 +148,9 @@ impl<'a> Knowledge<'a> {
         matches!(members, [only] if only.callees().contains(&function))
     }
 
-    /// A prover for procedures, without claims.
-    pub fn prover(&self) -> Prover<'a> {
-        self.equip(Prover::sharing(&self.canonical.system, self.context.clone(), self.options.work))
+    /// A prover for procedures, without claims, that allows this much work.
+    pub fn prover(&self, work: u64) -> Prover<'a> {
+        self.equip(Prover::sharing(&self.canonical.system, self.context.clone(), work))
     }
 
     /// The prover, with the kinds of the sizes and the token that cancels it.

@@ -42,6 +42,9 @@ impl<'a> Solver<'_, 'a> {
         frames: &[Frame<'a>],
         guess: &Guess,
     ) -> Result<Vec<Survey<'a>>, Obstacle> {
+        if self.prover.is_cancelled() {
+            return Err(super::obstacle::of(&frames[0], Kind::Cancelled));
+        }
         let mut survey = |member: usize, domain| {
             Survey::new(frames, member, domain, &self.summaries, &mut self.fuel)
                 .map_err(|_| super::obstacle::of(&frames[member], Kind::TooManySizes))

@@ -29,7 +29,7 @@ mod tests;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use recurra_recurrence::Function;
+use recurra_recurrence::{Clause, Definition, Function, Step};
 use rustc_hash::FxHashMap;
 
 use self::callees::Bounds;
@@ -53,8 +53,9 @@ const SEARCH_SHARE: u64 = LIMITS.search_share;
 /// Bounds procedures that call one another, from what is known of those that they call.
 pub(crate) fn solve<'a>(component: &'a Component, callees: &Knowledge<'a>, want: &Want) -> Known<'a> {
     let members = callees.members(component);
+    let work = callees.options.work.saturating_mul(work_factor(members));
     let mut solver = Solver {
-        prover: &mut callees.prover(),
+        prover: &mut callees.prover(work),
         callees,
         demand: Demand::on(members, &component.interests),
         summaries: Summaries::new(),
@@ -64,7 +65,7 @@ pub(crate) fn solve<'a>(component: &'a Component, callees: &Knowledge<'a>, want:
         wants: BTreeMap::new(),
         asked: Vec::new(),
         fuel: Fuel(0),
-        patience: callees.options.work / SEARCH_SHARE,
+        patience: work / SEARCH_SHARE,
     };
     solver.learn_callees(members);
     if let Err(obstacle) = solver.component(members, want) {
@@ -76,6 +77,17 @@ pub(crate) fn solve<'a>(component: &'a Component, callees: &Knowledge<'a>, want:
     let bounds = members.iter().map(bound).collect();
     let facts = members.iter().map(|function| (&*function.name, solver.facts(&function.name))).collect();
     Known { outcome: solver.prover.take_outcome(bounds), facts }
+}
+
+/// How many times the usual work a component gets.
+///
+/// A run of `a = map(n); b = map(a); c = map(b); ...` may stop at any call, and the proof for each goes through all
+/// the calls before it. So a pipeline has few shapes to try, but each takes the square of its length.
+fn work_factor(members: &[Function]) -> u64 {
+    let [only @ Function { definition: Definition::Procedure(procedure), .. }] = members else { return 1 };
+    let calls = |clause: &Clause| clause.steps.iter().filter(|it| matches!(it, Step::Call { .. })).count();
+    let most = procedure.clauses.iter().map(calls).max().filter(|_| !only.callees().contains(&&*only.name));
+    (most.unwrap_or(0).saturating_pow(2) / LIMITS.usual_calls.pow(2)).clamp(1, LIMITS.work_factor) as u64
 }
 
 /// The search on one component. Its tables hold the members and the procedures just below them.

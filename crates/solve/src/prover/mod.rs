@@ -35,8 +35,10 @@ pub(crate) use fractions::round_up;
 pub(crate) use number::float;
 pub(crate) use template::{Fit, Template};
 
-/// The most work, as the checker counts it, in the search for one claim's proof.
-const TABLE_WORK: u64 = 2_000_000;
+/// The most work, as the checker counts it, in the search for one claim's proof, whatever the budget allows.
+const TABLE_WORK: u64 = 40_000_000;
+/// The same for the evaluation of one claim's first values.
+const VALUES_WORK: u64 = 2_000_000;
 
 /// The position of an established claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -174,9 +176,9 @@ impl<'a> Prover<'a> {
         let mut values = std::mem::take(&mut self.values);
         let context = self.context_for(&claims, &[]);
         let prove = |(at, claim)| {
-            let (count, mut table) = (evaluated.get(at).copied().unwrap_or(0), Table::new(TABLE_WORK));
+            let (count, mut table) = (evaluated.get(at).copied().unwrap_or(0), Table::new(VALUES_WORK));
             let confirmed = kernel::first_values(&mut table, &context, claim, &mut values, count);
-            self.budget.spend(Budget::EXACT * (TABLE_WORK - table.work_left()) as usize);
+            self.budget.spend(Budget::EXACT * (VALUES_WORK - table.work_left()) as usize);
             confirmed.map_err(|_| Failure { claim: at, ..Failure::default() })?;
             self.search(&context, at, claim, count, None)
         };
@@ -217,11 +219,11 @@ impl<'a> Prover<'a> {
         mut arguments: impl Iterator<Item = u32>,
         wanted: &mut dyn FnMut(u32, f64) -> bool,
     ) {
-        let mut table = Table::new(TABLE_WORK / 40);
+        let mut table = Table::new(VALUES_WORK / 40);
         arguments.all(|at| {
             self.values.at(&mut table, function, at).is_some_and(|it| wanted(at, it.to_f64().value()))
         });
-        self.budget.spend(Budget::EXACT * (TABLE_WORK / 40 - table.work_left()) as usize);
+        self.budget.spend(Budget::EXACT * (VALUES_WORK / 40 - table.work_left()) as usize);
     }
 
     /// An established claim.
