@@ -1,5 +1,7 @@
 //! The analysis of one source file.
 
+use std::sync::Arc;
+
 use recurra_certify::Certificate;
 use recurra_cost::CostModel;
 use recurra_ir::{Diagnostic, Interface, Span};
@@ -7,7 +9,7 @@ use recurra_report::{Answer, Report};
 use recurra_sized_domains::Query;
 use recurra_syntax::{Body, Compiled, DefinitionId, NodeId, Program, Strategy, Term};
 
-use crate::{Bounds, Error, Sizes, Source, stage};
+use crate::{Bounds, Cache, CancelToken, ComponentTrace, Error, Sizes, Source, stage};
 
 const PAPER_HINT: &str =
     "The paper's sizes know nothing of comparisons or of a list's elements; try `--sizes relational`.";
@@ -22,6 +24,27 @@ pub struct Options {
     pub sizes: Sizes,
     /// Which functions to report.
     pub functions: Selection,
+    /// Where the solver keeps what it finds. No result depends on it.
+    pub cache: Option<Arc<dyn Cache>>,
+    /// A token that stops the work with [`Error::Cancelled`]: between the stages, and at any point of the search.
+    pub cancel: Option<CancelToken>,
+}
+
+impl Options {
+    pub(crate) fn of_solver(&self) -> recurra_solve::Options {
+        let mut options = recurra_solve::Options::default();
+        (options.cache, options.cancel) = (self.cache.clone(), self.cancel.clone());
+        options
+    }
+
+    /// Gives the value back, unless the work has been cancelled.
+    pub(crate) fn unless_cancelled<T>(&self, value: T) -> Result<T, Error> {
+        if self.cancel.as_ref().is_some_and(CancelToken::is_cancelled) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(value)
+        }
+    }
 }
 
 /// Some of a file's functions.
@@ -53,8 +76,9 @@ pub struct Analysis {
 impl Analysis {
     /// Takes a file through every stage.
     pub fn new(source: Source, options: &Options) -> Result<Analysis, Error> {
-        let compiled = source.compile()?;
+        let compiled = options.unless_cancelled(source.compile()?)?;
         let term = stage::extract(&stage::embed(&compiled.program, options.cost)?, options.sizes)?;
+        let term = options.unless_cancelled(term)?;
         let interface = |index: usize| &term.definitions[index].interface;
         let mut chosen: Vec<usize> = stage::reported(&term).collect();
         match &options.functions {
@@ -84,7 +108,7 @@ impl Analysis {
             }
         }
         let queries: Vec<Query> = chosen.iter().copied().map(Query::new).collect();
-        let bounds = Bounds::new(stage::model_of(&term, &queries));
+        let bounds = Bounds::under(stage::model_of(&term, &queries), options)?;
         let definitions = chosen.into_iter().map(|index| DefinitionId(index as u32)).collect();
         Ok(Analysis { source, compiled, options: options.clone(), bounds, definitions })
     }
@@ -122,6 +146,11 @@ impl Analysis {
     /// The certificate of every bound.
     pub fn certificate(&self) -> &Certificate {
         self.bounds.certificate()
+    }
+
+    /// How the solver dealt with each group of functions that call one another.
+    pub fn trace(&self) -> &[ComponentTrace] {
+        self.bounds.trace()
     }
 
     /// The user's view of each reported function, in the order of the findings.

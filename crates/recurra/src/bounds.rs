@@ -11,6 +11,7 @@ use recurra_sized_domains::{Entry, Measure, Model};
 use recurra_solve::{Proved, Solution};
 
 use crate::results::returns;
+use crate::{ComponentTrace, Error, Options};
 
 /// The recurrences of a program, solved.
 #[derive(Clone, Debug)]
@@ -25,11 +26,20 @@ pub(crate) type Sizes<'a> = Vec<(&'a str, IBig)>;
 impl Bounds {
     /// Searches for a bound on each entry of a valid model.
     pub fn new(model: Model) -> Bounds {
+        Bounds::search(model, &Options::default())
+    }
+
+    /// The same, with the cache and the token of some options.
+    pub(crate) fn under(model: Model, options: &Options) -> Result<Bounds, Error> {
+        options.unless_cancelled(Bounds::search(model, options))
+    }
+
+    fn search(model: Model, options: &Options) -> Bounds {
         let results =
             model.entries.iter().flat_map(|entry| &entry.results).map(|(function, _)| function.as_str());
         let roots: Vec<&str> =
             model.entries.iter().map(|entry| entry.function.as_str()).chain(results).collect();
-        let solution = recurra_solve::solve(&model.system, &roots, &recurra_solve::Options::default());
+        let solution = recurra_solve::solve(&model.system, &roots, &options.of_solver());
         Bounds { model, solution }
     }
 
@@ -43,6 +53,10 @@ impl Bounds {
         let textbook = self.textbook();
         let entries: BTreeSet<&str> = self.entries().iter().map(|entry| entry.function.as_str()).collect();
         self.entries().iter().map(|entry| self.finding(entry, &textbook, &entries)).collect()
+    }
+
+    pub(crate) fn trace(&self) -> &[ComponentTrace] {
+        &self.solution.trace
     }
 
     pub(crate) fn entries(&self) -> &[Entry] {

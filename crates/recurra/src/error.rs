@@ -22,6 +22,9 @@ pub enum Error {
     /// Something else is wrong with the input.
     #[error("{0}")]
     Input(String),
+    /// The token in the options was cancelled.
+    #[error("the analysis was cancelled")]
+    Cancelled,
 }
 
 impl Error {

@@ -30,6 +30,7 @@ pub use recurra_cost::CostModel;
 pub use recurra_extract::Sizes;
 pub use recurra_measure as measure;
 pub use recurra_report as report;
+pub use recurra_solve::{Cache, CancelToken, ComponentTrace};
 pub use run::{Ending, Run, run};
 pub use source::{Language, MAX_JSON_BYTES, MAX_SOURCE_BYTES, Source, decode};
 pub use summary::{FileSummary, FunctionSummary, MeasurementSummary, Summary};

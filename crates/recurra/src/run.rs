@@ -112,8 +112,10 @@ fn predict(
         }
     };
     let term = stage::extract(&stage::embed(&call.compiled.program, options.cost)?, options.sizes)?;
-    let bounds =
-        Bounds::new(stage::model_of(&term, &[Query::new(definition.index()).with_arguments(passed.len())]));
+    let bounds = Bounds::under(
+        stage::model_of(&term, &[Query::new(definition.index()).with_arguments(passed.len())]),
+        options,
+    )?;
     let (Some(entry), Some(finding)) = (bounds.entries().first(), bounds.findings().pop()) else {
         return Ok(());
     };

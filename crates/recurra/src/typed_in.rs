@@ -8,7 +8,7 @@ use recurra_report::{Answer, Finding};
 use recurra_solve::Solution;
 
 use crate::bounds::answer;
-use crate::{Error, Source};
+use crate::{ComponentTrace, Error, Options, Source};
 
 /// A typed-in recurrence with its solution.
 #[derive(Clone, Debug)]
@@ -35,14 +35,21 @@ const WITNESS_WORK: u64 = 50_000;
 impl Recurrence {
     /// Reads and solves clauses such as `T(0) = 0; T(n) = 3 + T(n/2)`.
     pub fn solve(text: &str) -> Result<Recurrence, Error> {
+        Recurrence::solve_with(text, &Options::default())
+    }
+
+    /// The same, with the cache and the token of some options.
+    pub fn solve_with(text: &str, options: &Options) -> Result<Recurrence, Error> {
         let typed = parse_system(text)
             .map_err(|fault| Error::in_text(&Source::new("recurrence", text), vec![fault]))?;
-        let solution = recurra_solve::solve(
-            &typed.system,
-            &[&typed.system.functions[0].name],
-            &recurra_solve::Options::default(),
-        );
-        Ok(Recurrence { typed, solution })
+        let solution =
+            recurra_solve::solve(&typed.system, &[&typed.system.functions[0].name], &options.of_solver());
+        options.unless_cancelled(Recurrence { typed, solution })
+    }
+
+    /// How the solver dealt with each group of functions that call one another.
+    pub fn trace(&self) -> &[ComponentTrace] {
+        &self.solution.trace
     }
 
     /// The certificate of the bound.

@@ -6,8 +6,8 @@ use recurra::report::{self, Measurement, Report, Style};
 use recurra::{Analysis, Selection, Summary};
 
 use crate::arguments::Analyze;
-use crate::files;
 use crate::terminal::{self, Failure};
+use crate::{files, trace};
 
 pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
     if arguments.certificate.is_some() && arguments.files.len() > 1 {
@@ -18,11 +18,14 @@ pub fn analyze(arguments: &Analyze) -> Result<(), Failure> {
     files::may_write(&outputs, &arguments.files)?;
     let (mut reports, mut summary) = (Vec::new(), Summary::default());
     summary.cost = Some(arguments.common.cost.to_string());
-    let outcomes = files::each(&arguments.files, arguments.jobs, |path| file(path, arguments))?;
+    let outcomes = files::each(&arguments.files, |path| file(path, arguments));
     for (path, outcome) in arguments.files.iter().zip(outcomes) {
         match outcome {
             Ok((analysis, report)) => {
                 terminal::diagnose(analysis.source(), analysis.warnings());
+                if arguments.trace {
+                    trace::note(&files::name(path), analysis.trace());
+                }
                 if let Some(path) = &arguments.certificate {
                     files::write(path, &(recurra_ir::to_json(analysis.certificate()) + "\n"))?;
                 }

@@ -21,6 +21,8 @@ Examples:
   recurra solve 'T(1) = 0; T(n) = 2T(n/2) + n' --at 1024
   recurra check src/
 
+RECURRA_CACHE names the folder where proofs are kept between runs, or is `off`.
+
 Exit status: 0 done, even with functions unsolved; 1 bad input, a broken budget or a false certificate; 2 wrong usage."
 )]
 pub struct Arguments {
@@ -111,7 +113,10 @@ pub struct Analyze {
     /// Print recurrences and bounds as LaTeX
     #[arg(long, conflicts_with = "json")]
     pub latex: bool,
-    /// How many files to work on at once [default: one for each core]
+    /// Say on standard error what the solver tried for each group of functions, and its work
+    #[arg(long)]
+    pub trace: bool,
+    /// How many threads to use, across files and within each [default: one for each core]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
     #[command(flatten)]
@@ -157,6 +162,9 @@ pub struct Solve {
     /// Print the recurrence and its bound as LaTeX
     #[arg(long, conflicts_with = "json")]
     pub latex: bool,
+    /// Say on standard error what the solver tried for each group of functions, and its work
+    #[arg(long)]
+    pub trace: bool,
     /// Write JSON
     #[arg(long)]
     pub json: bool,
@@ -190,7 +198,7 @@ pub struct Check {
     /// Also fail on any function whose growth is worse than in this output of `analyze --json`
     #[arg(long, value_name = "OLD.json")]
     pub baseline: Option<PathBuf>,
-    /// How many files to work on at once [default: one for each core]
+    /// How many threads to use, across files and within each [default: one for each core]
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
     #[command(flatten)]
@@ -239,6 +247,7 @@ impl Common {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         options.cost = self.cost;
+        options.cache = crate::cache::open();
         options.sizes = match self.sizes {
             SizeModel::Relational => Sizes::Relational,
             SizeModel::Paper => Sizes::Paper,

@@ -41,7 +41,7 @@ pub fn check(arguments: &Check) -> Result<(), Failure> {
         )));
     }
     let count = sources.len();
-    let outcomes = files::each(&sources, arguments.jobs, |path| file(path, arguments, &baseline))?;
+    let outcomes = files::each(&sources, |path| file(path, arguments, &baseline));
     let unsearched = unreadable.into_iter().map(|(path, failure)| (path, Err(failure)));
     let (mut records, mut passes, mut failures, mut unread) = (Vec::new(), 0, 0, 0);
     for (path, outcome) in sources.into_iter().zip(outcomes).chain(unsearched) {

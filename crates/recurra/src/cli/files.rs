@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{Read, Write};
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -165,20 +164,10 @@ fn replace(path: &Path, text: &str) -> std::io::Result<()> {
 }
 
 /// Works on each file, several at once, with a progress bar on a terminal. The results keep the files' order.
-pub fn each<T: Send>(
-    paths: &[PathBuf],
-    jobs: Option<NonZeroUsize>,
-    work: impl Fn(&Path) -> T + Sync,
-) -> Result<Vec<T>, Failure> {
+pub fn each<T: Send>(paths: &[PathBuf], work: impl Fn(&Path) -> T + Sync) -> Vec<T> {
     if let [only] = paths {
-        return Ok(vec![work(only)]);
+        return vec![work(only)];
     }
-    let threads = jobs
-        .or(std::thread::available_parallelism().ok())
-        .map_or(1, NonZeroUsize::get)
-        .min(paths.len().max(1));
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(crate::STACK_BYTES).build();
-    let pool = pool.map_err(|error| Failure::Message(format!("cannot start {threads} threads: {error}")))?;
     let style = ProgressStyle::with_template("{bar:30} {pos}/{len} files")
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(paths.len() as u64).with_style(style);
@@ -192,8 +181,8 @@ pub fn each<T: Send>(
     queue.sort_by_cached_key(|position| {
         std::cmp::Reverse(paths[*position].metadata().map_or(0, |file| file.len()))
     });
-    let mut results: Vec<(usize, T)> = pool.install(|| queue.into_iter().par_bridge().map(step).collect());
+    let mut results: Vec<(usize, T)> = queue.into_iter().par_bridge().map(step).collect();
     bar.finish_and_clear();
     results.sort_by_key(|(position, _)| *position);
-    Ok(results.into_iter().map(|(_, result)| result).collect())
+    results.into_iter().map(|(_, result)| result).collect()
 }

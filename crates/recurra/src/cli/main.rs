@@ -3,6 +3,7 @@
 mod analyze;
 mod arguments;
 mod baseline;
+mod cache;
 mod check;
 mod files;
 mod interrupts;
@@ -10,9 +11,11 @@ mod run;
 mod solve;
 mod stage;
 mod terminal;
+mod trace;
 mod verify;
 mod walk;
 
+use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -26,6 +29,8 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The stack of each thread. Recursion over user-sized terms grows its own.
 const STACK_BYTES: usize = 16 << 20;
+/// No more threads than this are started, whatever `--jobs` says.
+const MAX_THREADS: usize = 256;
 
 fn main() -> ExitCode {
     let arguments = match Arguments::try_parse() {
@@ -49,6 +54,12 @@ fn main() -> ExitCode {
 }
 
 fn dispatch(command: Command) -> Result<(), Failure> {
+    match &command {
+        Command::Analyze(arguments) => start_threads(arguments.jobs)?,
+        Command::Check(arguments) => start_threads(arguments.jobs)?,
+        Command::Run(_) | Command::Solve(_) | Command::Stage(_) => start_threads(None)?,
+        Command::Verify(_) | Command::Completions { .. } => {}
+    }
     match command {
         Command::Analyze(arguments) => analyze::analyze(&arguments),
         Command::Run(arguments) => run::run(&arguments),
@@ -62,4 +73,13 @@ fn dispatch(command: Command) -> Result<(), Failure> {
             terminal::print(&String::from_utf8_lossy(&script))
         }
     }
+}
+
+/// Starts the pool that files and components share. This thread is one of it.
+fn start_threads(jobs: Option<NonZeroUsize>) -> Result<(), Failure> {
+    let threads = jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let threads = threads.min(MAX_THREADS);
+    let pool =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).use_current_thread();
+    pool.build_global().map_err(|error| Failure::Message(format!("cannot start {threads} threads: {error}")))
 }

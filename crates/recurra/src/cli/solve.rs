@@ -4,13 +4,13 @@ use std::path::Path;
 
 use dashu_int::IBig;
 use recurra::report::{self, Finding};
-use recurra::{FunctionSummary, MAX_SOURCE_BYTES, Point, Recurrence};
+use recurra::{FunctionSummary, MAX_SOURCE_BYTES, Options, Point, Recurrence};
 use recurra_recurrence::Stuck;
 use serde_json::json;
 
 use crate::arguments::Solve;
-use crate::files;
 use crate::terminal::{self, Failure};
+use crate::{cache, files, trace};
 
 pub fn solve(arguments: &Solve) -> Result<(), Failure> {
     files::may_write(arguments.certificate.as_deref().as_slice(), &[])?;
@@ -18,7 +18,13 @@ pub fn solve(arguments: &Solve) -> Result<(), Failure> {
         "-" => files::read_text(Path::new("-"), MAX_SOURCE_BYTES)?,
         text => text.to_owned(),
     };
-    let recurrence = Recurrence::solve(&text).map_err(|error| Failure::about("the recurrence", error))?;
+    let mut options = Options::default();
+    options.cache = cache::open();
+    let recurrence =
+        Recurrence::solve_with(&text, &options).map_err(|error| Failure::about("the recurrence", error))?;
+    if arguments.trace {
+        trace::note("the recurrence", recurrence.trace());
+    }
     let finding = recurrence.finding();
     let at: Vec<IBig> = arguments.at.iter().cloned().map(IBig::from).collect();
     let constants: Vec<(String, IBig)> =

@@ -175,7 +175,10 @@ fn a_signal_leaves_no_temporary_file() {
     let sandbox = Sandbox::with(&[("a.pcf", COUNT), ("out.html", "old")]);
     let script = "ulimit -f 1; exec \"$0\" analyze a.pcf --html out.html";
     let mut command = std::process::Command::new("sh");
-    command.args(["-c", script, env!("CARGO_BIN_EXE_recurra")]).current_dir(sandbox.0.path());
+    command
+        .args(["-c", script, env!("CARGO_BIN_EXE_recurra")])
+        .current_dir(sandbox.0.path())
+        .env("RECURRA_CACHE", "off");
     assert_eq!(command.output().unwrap().status.code(), Some(1));
     assert_eq!(
         (sandbox.read("out.html").as_str(), std::fs::read_dir(sandbox.0.path()).unwrap().count()),

@@ -4,6 +4,7 @@ mod answers;
 mod attributes;
 mod baselines;
 mod budgets;
+mod cache;
 mod check;
 mod commands;
 mod files;
@@ -69,7 +70,7 @@ impl Sandbox {
 
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_recurra"));
-        command.args(arguments).current_dir(self.0.path());
+        command.args(arguments).current_dir(self.0.path()).env("RECURRA_CACHE", "off");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

@@ -22,7 +22,8 @@ fn transcripts_are_true(#[values("README.md", "docs/tutorial.md")] page: &str) {
         }
         for step in format!("\n{block}").split("\n$ ").skip(1).filter(|_| kind == "console") {
             let (command, shown) = step.split_once('\n').unwrap_or((step, ""));
-            let script = format!("PATH='{binaries}':$PATH; exec 2>&1; {command}");
+            let script =
+                format!("export RECURRA_CACHE=off PATH='{binaries}':\"$PATH\"; exec 2>&1; {command}");
             let output =
                 Command::new("sh").args(["-c", &script]).current_dir(sandbox.0.path()).output().unwrap();
             let lines =
