@@ -21,6 +21,7 @@ mod equations;
 mod limits;
 mod obstacle;
 mod procedures;
+mod proposers;
 mod prover;
 mod relate;
 mod size_kinds;

@@ -5,15 +5,18 @@ use std::collections::BTreeMap;
 use recurra_certify::{Claim, Statement};
 use recurra_recurrence::{Bound, Expr, Function, Piece};
 
-use super::bases::{Basis, Term};
+use super::candidates::Basis;
 use super::group::{Group, Member, is_formula};
-use super::order::Order;
 use super::pieces::Layout;
 use super::probe::{Value, agree, bound_at};
+use crate::proposers::Order;
 use crate::prover::{ClaimId, Failure, Prover, Template};
 
 /// The weight of the largest term in an objective.
 const FULL_WEIGHT: f64 = 1e5;
+/// One fit, and one proof, get one part in this many of a budget.
+const FIT_SHARE: u64 = 12;
+const PROOF_SHARE: u64 = 6;
 
 /// A search for the bounds of a group.
 pub(super) struct Fitter<'a, 'p, 's> {
@@ -77,8 +80,9 @@ impl<'a, 'p, 's> Fitter<'a, 'p, 's> {
         let mut outcome = Err(Failure::default());
         for (bounds, exact) in attempts {
             let claims = self.claims(bounds, exact);
-            outcome = outcome
-                .or_else(|_| self.prover.with_share(6, |it| it.establish_evaluating(claims, &evaluated)));
+            outcome = outcome.or_else(|_| {
+                self.prover.with_share(PROOF_SHARE, |it| it.establish_evaluating(claims, &evaluated))
+            });
         }
         outcome
     }
@@ -89,6 +93,9 @@ impl<'a, 'p, 's> Fitter<'a, 'p, 's> {
         let mut levels: BTreeMap<(bool, Order), Vec<(Expr, f64)>> = BTreeMap::new();
         let mut bounds = Vec::new();
         for (place, (member, terms)) in self.group.members.iter().zip(basis).enumerate() {
+            let terms: Vec<Expr> = terms.iter().map(|term| term.expr()).collect();
+            let at_size =
+                |size: f64| terms.iter().map(|term| member.value(term, &[size])).collect::<Vec<f64>>();
             let (mut pieces, recursive): (Vec<Piece>, Vec<bool>) =
                 self.pieces(member, plan.layout).into_iter().unzip();
             for at in (0..pieces.len()).rev() {
@@ -98,14 +105,13 @@ impl<'a, 'p, 's> Fitter<'a, 'p, 's> {
                 let applies =
                     |point: &[f64]| pieces.iter().position(|it| member.holds(&it.guard, point)) == Some(at);
                 let unknowns: Vec<Expr> = terms.iter().map(|_| template.unknown(true)).collect();
-                for (unknown, (order, weight)) in unknowns.iter().zip(weights(member, terms, &applies)) {
+                for (unknown, (order, weight)) in unknowns.iter().zip(weights(member, &terms, &applies)) {
                     levels.entry((recursive[at], order)).or_default().push((unknown.clone(), weight));
                 }
                 let values =
                     (plan.start == Start::AfterValues).then(|| member.first_values(self.prover)).flatten();
                 for &(size, value) in values.into_iter().flatten().filter(|it| applies(&[it.0])) {
-                    let factors: Vec<f64> =
-                        terms.iter().map(|term| member.value(&term.expr, &[size])).collect();
+                    let factors = at_size(size);
                     template.require(&factors, value);
                     if let Some(ceiling) = &self.ceiling {
                         let most =
@@ -115,15 +121,13 @@ impl<'a, 'p, 's> Fitter<'a, 'p, 's> {
                 }
                 if let (Start::Far(start), [_]) = (plan.start, &member.function.parameters[..]) {
                     for size in [1, 2, 16].map(|times| f64::from(times * start)) {
-                        let factors: Vec<f64> =
-                            terms.iter().map(|term| member.value(&term.expr, &[size])).collect();
+                        let factors = at_size(size);
                         if applies(&[size]) && factors.iter().all(|factor| factor.abs() < 1e30) {
                             template.require(&factors, 0.0);
                         }
                     }
                 }
-                let products =
-                    unknowns.into_iter().zip(terms).map(|(unknown, term)| unknown * term.expr.clone());
+                let products = unknowns.into_iter().zip(&terms).map(|(unknown, term)| unknown * term.clone());
                 pieces[at].value = Expr::Sum(products.collect());
             }
             bounds.push(Bound { pieces });
@@ -133,8 +137,7 @@ impl<'a, 'p, 's> Fitter<'a, 'p, 's> {
         (template.variants, template.evaluated) = (self.variants.clone(), self.evaluated(plan));
         template.rough = matches!(plan.start, Start::Far(_));
         self.group.pay(self.prover);
-        let fit = self.prover.with_share(12, |prover| prover.fit(&template));
-        let fit = fit?;
+        let fit = self.prover.with_share(FIT_SHARE, |prover| prover.fit(&template))?;
         if template.rough {
             return Ok(Draft { bounds: Vec::new(), plan, exact: false });
         }
@@ -190,9 +193,10 @@ impl<'a, 'p, 's> Fitter<'a, 'p, 's> {
 /// For each term of a piece, the objective that it counts in, and how much: its value where the piece applies.
 ///
 /// Growth decides the objective, unless the piece applies at small arguments only.
-fn weights(member: &Member, terms: &[Term], applies: &dyn Fn(&[f64]) -> bool) -> Vec<(Order, f64)> {
+fn weights(member: &Member, terms: &[Expr], applies: &dyn Fn(&[f64]) -> bool) -> Vec<(Order, f64)> {
+    let order = |term: &Expr| Order::of(term, &member.varying);
     let size =
-        if terms.iter().any(|term| term.order.is_exponential()) { 12.0 } else { 4096.0 * member.reach() };
+        if terms.iter().any(|term| order(term).is_exponential()) { 12.0 } else { 4096.0 * member.reach() };
     let inside =
         |points: Vec<Vec<f64>>| -> Vec<Vec<f64>> { points.into_iter().filter(|it| applies(it)).collect() };
     let mut points = inside(member.large_points(size));
@@ -203,8 +207,8 @@ fn weights(member: &Member, terms: &[Term], applies: &dyn Fn(&[f64]) -> bool) ->
     if !unbounded {
         points = inside(member.points.clone());
     }
-    let weight = |term: &Term| points.iter().map(|point| member.value(&term.expr, point)).sum::<f64>();
-    terms.iter().map(|term| (if unbounded { term.order } else { Order::default() }, weight(term))).collect()
+    let weight = |term: &Expr| points.iter().map(|point| member.value(term, point)).sum::<f64>();
+    terms.iter().map(|term| (if unbounded { order(term) } else { Order::default() }, weight(term))).collect()
 }
 
 /// The sum of the unknowns, by whole weights in the given proportions.

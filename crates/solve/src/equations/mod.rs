@@ -3,18 +3,17 @@
 //! For each group of functions that call one another: show where they are defined, read from their calls and tolls
 //! which terms a bound may need, and fit the bases from slow growth to fast until one is proved.
 
-mod bases;
+mod candidates;
 mod defined;
 mod fitting;
 mod group;
 mod nested;
 mod obstacle;
-mod order;
 mod pieces;
 mod polish;
 mod probe;
 mod rates;
-mod scales;
+mod recursion;
 mod search;
 mod toll;
 

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use recurra_recurrence::{Binary, Bound, Expr};
 
-use super::bases::{Basis, Term};
+use super::candidates::Basis;
 use super::fitting::{Draft, Fitter, Plan};
 use super::group::{Member, distinct, is_formula};
-use super::order::Order;
 use super::pieces::Layout;
 use super::probe::{Value, bound_at};
+use crate::proposers::{Order, Term};
 use crate::prover::{ClaimId, Failure, Template, float};
 
 /// How much larger a bound may be for each small term that it drops.
@@ -20,6 +20,11 @@ const PRICE_OF_BREVITY: f64 = 1.02;
 const WORTH_A_CHOICE: f64 = 1.2;
 /// A size at which the lower terms of a bound still show.
 const MODERATE: f64 = 200.0;
+const MODERATE_EXPONENT: f64 = 30.0;
+/// The largest divisor of a size that an exact bound may round.
+const MAX_DIVISOR: u8 = 4;
+/// The most sizes among which the least or the greatest of two is tried.
+const MAX_CHOSEN: usize = 3;
 
 impl Fitter<'_, '_, '_> {
     /// Establishes the best form of a draft that can be proved.
@@ -56,7 +61,8 @@ impl Fitter<'_, '_, '_> {
 
     /// Bounds without the terms that add next to nothing, if those are shorter: all such terms, or else the fastest.
     fn without_small_terms(&mut self, basis: &Basis, found: &Draft) -> Option<Draft> {
-        let (size, shares) = (moderate(basis), self.shares(found, moderate(basis)));
+        let size = self.moderate(basis);
+        let shares = self.shares(found, size);
         let is_small = |order: &Order| *order > Order::default() && shares[order] < PRICE_OF_BREVITY - 1.0;
         let small: Vec<Order> = shares.keys().copied().filter(is_small).collect();
         distinct([0, small.len().checked_sub(1)?]).into_iter().find_map(|from| {
@@ -72,7 +78,8 @@ impl Fitter<'_, '_, '_> {
     fn in_one_piece(&mut self, basis: &Basis, found: &Draft) -> Option<Draft> {
         let pieces = self.without_spare_pieces(&found.bounds).iter().map(|bound| bound.pieces.len()).max()?;
         (pieces > 1 && !self.exact && found.plan.layout == Layout::Bases).then_some(())?;
-        let (size, shares) = (moderate(basis), self.shares(found, moderate(basis)));
+        let size = self.moderate(basis);
+        let shares = self.shares(found, size);
         let used = self.narrowed(basis, &|order| shares.contains_key(&order));
         let whole = self.fit(&used, Plan { layout: Layout::Whole, ..found.plan }).ok()?;
         let is_close = [size, 1e12].iter().all(|size| self.excess(&whole, found, *size) <= PRICE_OF_BREVITY);
@@ -101,9 +108,9 @@ impl Fitter<'_, '_, '_> {
     /// The basis with only constants and terms of the wanted orders. A sum keeps all, since no user sees its bound.
     fn narrowed(&self, basis: &Basis, wanted: &dyn Fn(Order) -> bool) -> Basis {
         let narrowed = |(member, terms): (&Member, &Vec<Term>)| {
-            let is_kept = |term: &&Term| {
-                self.group.is_inner_sum(member) || term.order == Order::default() || wanted(term.order)
-            };
+            let is_wanted = |order: Order| order == Order::default() || wanted(order);
+            let is_kept =
+                |term: &&Term| self.group.is_inner_sum(member) || is_wanted(term.order(&member.varying));
             terms.iter().filter(is_kept).cloned().collect()
         };
         self.group.members.iter().zip(basis).map(narrowed).collect()
@@ -119,15 +126,16 @@ impl Fitter<'_, '_, '_> {
         let ([member], [terms]) = (&self.group.members[..], &basis[..]) else { return None };
         let is_known =
             self.group.callees.values().all(|callee| callee.exact) && self.prover.system.constants.is_empty();
-        let logs = terms.iter().filter_map(|term| match &term.expr {
-            Expr::Log(base, ..) if *base == 2.into() => Some(&term.expr),
+        let logs = terms.iter().filter_map(|term| match term.factors() {
+            [log @ Expr::Log(base, ..)] if *base == 2.into() => Some(log),
             _ => None,
         });
         let [log] = logs.collect::<Vec<_>>()[..] else { return None };
-        (is_known && terms[0].order == Order::new(0.0, 1.0, 1.0) && member.parameters().len() == 1)
+        (is_known
+            && terms[0].order(&member.varying) == Order::new(0.0, 1.0, 1.0)
+            && member.parameters().len() == 1)
             .then_some(())?;
-        let linear = Order::new(0.0, 1.0, 0.0);
-        let stair = Term { expr: Expr::binary(Binary::Power, Expr::int(2), log.clone()), order: linear };
+        let stair = Term::of(Expr::binary(Binary::Power, Expr::int(2), log.clone()));
         let basis = vec![terms.iter().cloned().chain([stair]).collect()];
         self.solved(&basis).filter(|draft| draft.exact)
     }
@@ -140,8 +148,7 @@ impl Fitter<'_, '_, '_> {
         let mut bound =
             Bound { pieces: self.pieces(member, Layout::Bases).into_iter().map(|it| it.0).collect() };
         let (last, mut template) = (bound.pieces.len() - 1, Template::default());
-        let formula =
-            Expr::Sum(terms.iter().map(|term| template.unknown(true) * term.expr.clone()).collect());
+        let formula = Expr::Sum(terms.iter().map(|term| template.unknown(true) * term.expr()).collect());
         let points =
             [member.points.clone(), (6..40).step_by(3).map(|size| vec![size.into()]).collect()].concat();
         for point in points
@@ -160,7 +167,7 @@ impl Fitter<'_, '_, '_> {
             };
             let rest = error(&Expr::int(0))?;
             let factors: Vec<f64> =
-                terms.iter().map(|term| Some(error(&term.expr)? - rest)).collect::<Option<_>>()?;
+                terms.iter().map(|term| Some(error(&term.expr())? - rest)).collect::<Option<_>>()?;
             template.require(&factors, -rest);
             template.require(&factors.iter().map(|factor| -factor).collect::<Vec<_>>(), rest);
         }
@@ -179,32 +186,24 @@ impl Fitter<'_, '_, '_> {
 
     /// Exact bounds with floors and ceilings, where a linear one has a fraction for a coefficient.
     fn with_roundings(&mut self, basis: &Basis, found: &Draft) -> Option<Draft> {
-        let linear = Order::new(0.0, 1.0, 0.0);
         let terms = found.bounds.iter().flat_map(|bound| &bound.pieces).flat_map(|piece| piece.value.terms());
         let divisor = terms
             .filter(|(_, term)| matches!(term, Expr::Variable(_)))
             .map(|(value, _)| value.denominator().clone())
             .max()?;
-        let divisor = u8::try_from(divisor).ok().filter(|divisor| {
-            (2..=4).contains(divisor) && basis.iter().flatten().all(|term| term.order <= linear)
-        })?;
+        let is_linear = self.top(basis) <= Order::SIZE;
+        let divisor = u8::try_from(divisor).ok().filter(|it| is_linear && (2..=MAX_DIVISOR).contains(it))?;
+        let is_size = |term: &Term| self.group.members.iter().any(|it| it.sizes().contains(&term.expr()));
         let rounded = |term: &Term| {
-            let part = |shift: u8| match shift {
-                _ if shift + 1 == divisor => {
-                    Expr::binary(Binary::CeilDiv, term.expr.clone(), Expr::int(divisor))
-                }
-                _ => Expr::binary(
+            let part = |shift: u8| match shift + 1 == divisor {
+                true => Expr::binary(Binary::CeilDiv, term.expr(), Expr::int(divisor)),
+                false => Expr::binary(
                     Binary::FloorDiv,
-                    (term.expr.clone() + Expr::int(shift)).tidy(),
+                    (term.expr() + Expr::int(shift)).tidy(),
                     Expr::int(divisor),
                 ),
             };
-            let is_size = term.order == linear && matches!(term.expr, Expr::Variable(_));
-            if is_size {
-                (0..divisor).map(|shift| Term { expr: part(shift), ..term.clone() }).collect()
-            } else {
-                vec![term.clone()]
-            }
+            if is_size(term) { (0..divisor).map(part).map(Term::of).collect() } else { vec![term.clone()] }
         };
         let basis = basis.iter().map(|terms| terms.iter().flat_map(rounded).collect()).collect();
         self.fit(&basis, Plan::PLAIN).ok().filter(|draft| draft.exact)
@@ -212,10 +211,9 @@ impl Fitter<'_, '_, '_> {
 
     /// Bounds with the lesser or the greater of two sizes, where that is worth it.
     fn with_choices(&mut self, basis: &Basis, found: &Draft) -> Option<Draft> {
-        let linear = Order::new(0.0, 1.0, 0.0);
         let ([member], [terms]) = (&self.group.members[..], &basis[..]) else { return None };
         let sizes = member.sizes();
-        ((2..=3).contains(&sizes.len()) && terms.first()?.order == linear && !member.is_sum())
+        ((2..=MAX_CHOSEN).contains(&sizes.len()) && self.top(basis) == Order::SIZE && !member.is_sum())
             .then_some(())?;
         let pairs = || {
             (0..sizes.len()).flat_map(|at| {
@@ -224,16 +222,22 @@ impl Fitter<'_, '_, '_> {
         };
         let mut best: Option<Draft> = None;
         for choice in [Expr::Min, Expr::Max] {
-            let choices = pairs().map(choice).map(|expr| Term { expr, order: linear });
+            let choices = pairs().map(choice).map(Term::of);
             let draft = self.fit(&vec![choices.chain(terms.iter().cloned()).collect()], Plan::PLAIN).ok()?;
             (draft.exact || self.excess(found, &draft, MODERATE) >= WORTH_A_CHOICE).then_some(())?;
             best = best.filter(|best| self.length(best) <= self.length(&draft)).or(Some(draft));
         }
         best
     }
-}
 
-/// A size at which the lower terms of the basis still show.
-fn moderate(basis: &Basis) -> f64 {
-    if basis[0].iter().any(|term| term.order.is_exponential()) { 30.0 } else { MODERATE }
+    /// The growth of the fastest term.
+    fn top(&self, basis: &Basis) -> Order {
+        let first = |(member, terms): (&Member, &Vec<Term>)| Some(terms.first()?.order(&member.varying));
+        self.group.members.iter().zip(basis).filter_map(first).max().unwrap_or_default()
+    }
+
+    /// A size at which the lower terms of the basis still show.
+    fn moderate(&self, basis: &Basis) -> f64 {
+        if self.top(basis).is_exponential() { MODERATE_EXPONENT } else { MODERATE }
+    }
 }

@@ -5,13 +5,18 @@
 use super::defined::Axis;
 use super::group::Group;
 use super::probe::Value;
+use crate::proposers::{least_base, least_exponent};
 
-/// The greatest exponent of a power of the size that is looked for.
-const MAX_EXPONENT: f64 = 12.0;
-/// The greatest base of an exponential that is looked for.
-const MAX_BASE: f64 = 4096.0;
 /// A sum is added up term by term to this length, and is unknown beyond it.
 const MAX_SUM: f64 = 500.0;
+/// A measure up to this is too small to show a rate.
+const MIN_MEASURE: f64 = 8.0;
+/// The most rounds in which the weights of the members are adjusted.
+const MAX_ROUNDS: usize = 200;
+/// A scan for the largest root goes down by this factor, in so many steps, to this base.
+const SCAN_FACTOR: f64 = 1.05;
+const SCAN_STEPS: i32 = 170;
+const SCAN_END: f64 = 1.001;
 
 /// A group, measured along an axis at points of about one size.
 pub(super) struct Gauge<'a> {
@@ -29,8 +34,10 @@ impl<'a> Gauge<'a> {
         let mut gauge = Gauge { group, axis, points: Vec::new() };
         for (at, member) in group.members.iter().enumerate().filter(|(_, member)| !group.is_inner_sum(member))
         {
-            let large =
-                member.large_points(size).into_iter().filter(|point| member.value(&axis[at], point) > 8.0);
+            let large = member
+                .large_points(size)
+                .into_iter()
+                .filter(|point| member.value(&axis[at], point) > MIN_MEASURE);
             gauge.points.extend(large.map(|point| (at, point)));
             if gauge.points.last().is_none_or(|(last, _)| *last != at) {
                 return Gauge { points: Vec::new(), ..gauge };
@@ -53,7 +60,7 @@ impl<'a> Gauge<'a> {
 
     /// The least `p` at which `measure^p`, times the `j`-th power of the other arguments, solves the recurrence.
     pub fn exponent(&self, j: u32) -> Option<f64> {
-        least(0.0, MAX_EXPONENT, |p| {
+        least_exponent(|p| {
             self.gain(&|measure, all| p * measure.max(1.0).ln() + others(measure, all, j)) <= 1.0 + 1e-9
         })
     }
@@ -64,10 +71,9 @@ impl<'a> Gauge<'a> {
         let suffices = |base: f64| {
             self.gain(&|measure, all| measure * base.ln() + others(measure, all, j)) <= 1.0 + 1e-12
         };
-        let ladder = (0..170).rev().map(|step| 1.001 * 1.05_f64.powi(step));
-        let low =
-            if subtracts { ladder.into_iter().find(|base| !suffices(*base)).unwrap_or(1.0) } else { 1.0 };
-        least(low.ln(), MAX_BASE.ln(), |rate| suffices(rate.exp())).map(f64::exp)
+        let mut downwards = (0..SCAN_STEPS).rev().map(|step| SCAN_END * SCAN_FACTOR.powi(step));
+        let low = if subtracts { downwards.find(|base| !suffices(*base)).unwrap_or(1.0) } else { 1.0 };
+        least_base(low, suffices)
     }
 
     /// What the right side gives back for `base^measure`, as a multiple of it.
@@ -79,7 +85,7 @@ impl<'a> Gauge<'a> {
     fn gain(&self, trial: Trial) -> f64 {
         let mut weights = vec![1.0; self.group.members.len()];
         let mut gain = f64::NAN;
-        for _ in 0..200 {
+        for _ in 0..MAX_ROUNDS {
             let mut next = vec![f64::NAN; weights.len()];
             for (at, point) in &self.points {
                 let here = trial(self.measure(*at, point), point);
@@ -124,17 +130,4 @@ impl<'a> Gauge<'a> {
 /// The logarithm of the `j`-th power of the sum of the arguments other than the measure.
 fn others(measure: f64, arguments: &[f64], j: u32) -> f64 {
     f64::from(j) * (arguments.iter().sum::<f64>() - measure).max(1.0).ln()
-}
-
-/// The least value between two at which a test holds, by bisection.
-fn least(mut low: f64, mut high: f64, holds: impl Fn(f64) -> bool) -> Option<f64> {
-    if holds(low) {
-        return Some(low);
-    }
-    holds(high).then_some(())?;
-    while high - low > 1e-8 {
-        let middle = (low + high) / 2.0;
-        *(if holds(middle) { &mut high } else { &mut low }) = middle;
-    }
-    Some(high)
 }

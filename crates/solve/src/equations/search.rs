@@ -1,15 +1,18 @@
 //! The climb through the bases of a group, from slow growth to fast.
 
+use std::iter::Peekable;
+
 use dashu_ratio::RBig;
 use recurra_ir::Comparison;
 use recurra_recurrence::{Binary, Bound, Condition, Expr, Fold, Function, Piece};
 
-use super::bases::{Basis, bases};
+use super::candidates::{Basis, Candidate, candidates};
 use super::fitting::{Draft, Fitter, Plan, Start};
 use super::group::{Group, Member, contains, distinct, is_choice, is_formula, with_values};
-use super::order::Order;
 use super::pieces::Layout;
 use super::probe::bound_at;
+use super::recursion::Recursion;
+use crate::proposers::{self, Order};
 use crate::prover::{ClaimId, Failure, Prover};
 
 /// The least gain for which a later start of the induction is taken.
@@ -22,6 +25,9 @@ const WORTH_ANOTHER_FORM: f64 = 1.8;
 const MAX_FLAT: f64 = 1000.0;
 /// The most bases of about the same growth that are compared.
 const MAX_RIVALS: usize = 6;
+/// The size from which a rough fit tells whether a basis grows enough.
+const FAR: u32 = 256;
+const FAR_EXPONENT: u32 = 24;
 
 /// Tries the callees' bounds in place of the calls, if there is no recursion, and the bases in turn.
 pub(super) fn search(prover: &mut Prover, group: &Group) -> Result<Vec<ClaimId>, Failure> {
@@ -51,53 +57,60 @@ pub(super) fn search(prover: &mut Prover, group: &Group) -> Result<Vec<ClaimId>,
 impl Fitter<'_, '_, '_> {
     /// Establishes bounds in the first basis that has any, or in a rival of that basis if those are far less.
     fn climb(&mut self) -> Result<Vec<ClaimId>, Failure> {
-        let (mut failure, variants) = (Failure::default(), variants(self.group));
-        let mut bases = bases(self.group, self.exact).peekable();
-        while let Some((top, basis)) = bases.next() {
+        let (mut outcome, variants) = (Err(Failure::default()), variants(self.group));
+        let recursion = Recursion::of(self.group, self.exact);
+        proposers::record_others(
+            self.prover,
+            &recursion.scales.iter().map(|it| it.proposer).collect::<Vec<_>>(),
+        );
+        let mut candidates = candidates(self.group, &recursion, self.exact).peekable();
+        while let Some(candidate) = candidates.next() {
+            let start = self.prover.spent();
             for variant in &variants {
                 self.variants.clone_from(variant);
-                let mut found = match self.least(top, &basis) {
-                    Ok(drafts) => drafts.into_iter().map(|draft| (basis.clone(), draft)).collect::<Vec<_>>(),
-                    Err(latest) => {
-                        failure = latest;
-                        continue;
-                    }
-                };
-                for _ in 0..MAX_RIVALS {
-                    let best = &found[found.len() - 1].1;
-                    let is_open =
-                        !best.exact && self.slack(best).is_none_or(|slack| slack > WORTH_MORE_TERMS);
-                    let Some((order, rival)) = bases.next_if(|(order, _)| is_open && order.rivals(top))
-                    else {
-                        break;
-                    };
-                    let draft = self.least(order, &rival).ok().and_then(|mut drafts| drafts.pop());
-                    let better = draft.filter(|draft| self.gain(top, best, draft) >= WORTH_ANOTHER_FORM);
-                    found.extend(better.map(|draft| (rival, draft)));
-                }
-                for (basis, draft) in found.iter().rev() {
-                    match self.finish(basis, draft) {
-                        Ok(claims) => return Ok(claims),
-                        Err(latest) => failure = latest,
-                    }
-                }
+                outcome = outcome.or_else(|_| self.best_of(&candidate, &mut candidates));
             }
-            if !self.group.pay(self.prover) {
+            let has_work = self.group.pay(self.prover);
+            candidate.proposer.record(self.prover, start, &outcome);
+            if outcome.is_ok() || !has_work {
                 break;
             }
         }
-        Err(failure)
+        outcome
+    }
+
+    /// Establishes bounds in a candidate, or in one of the same growth among those next.
+    fn best_of(
+        &mut self,
+        Candidate { top, basis, .. }: &Candidate,
+        next: &mut Peekable<impl Iterator<Item = Candidate>>,
+    ) -> Result<Vec<ClaimId>, Failure> {
+        let mut found: Vec<_> =
+            self.least(*top, basis)?.into_iter().map(|draft| (basis.clone(), draft)).collect();
+        for _ in 0..MAX_RIVALS {
+            let best = &found[found.len() - 1].1;
+            let is_open = !best.exact && self.slack(best).is_none_or(|slack| slack > WORTH_MORE_TERMS);
+            let Some(rival) = next.next_if(|rival| is_open && rival.top.rivals(*top)) else { break };
+            let draft = self.least(rival.top, &rival.basis).ok().and_then(|mut drafts| drafts.pop());
+            let better = draft.filter(|draft| self.gain(*top, best, draft) >= WORTH_ANOTHER_FORM);
+            found.extend(better.map(|draft| (rival.basis, draft)));
+        }
+        let last_first = found.iter().rev();
+        last_first.fold(Err(Failure::default()), |outcome, (basis, draft)| {
+            outcome.or_else(|_| self.finish(basis, draft))
+        })
     }
 
     /// The least bounds in a basis by ever less simple plans, each far less than those before. There is at least one.
     fn least(&mut self, top: Order, basis: &Basis) -> Result<Vec<Draft>, Failure> {
         // No lemma gives the first values of these, so the base cases must keep to the formula too.
         let is_open_power = |part: &Expr| matches!(part, Expr::Binary(Binary::Power, base, _) if matches!(**base, Expr::Max(_)));
-        let is_open = top == Order::PATHS || basis[0].iter().any(|term| contains(&term.expr, &is_open_power));
+        let is_open =
+            top == Order::PATHS || basis[0].iter().any(|term| contains(&term.expr(), &is_open_power));
         let layout = if is_open { Layout::Whole } else { Layout::Bases };
         let is_unary =
             self.group.members[0].function.parameters.len() == 1 && self.prover.system.constants.is_empty();
-        let far = if top.is_exponential() { 24 } else { 256 };
+        let far = if top.is_exponential() { FAR_EXPONENT } else { FAR };
         // Where one formula for all cases may not do, a failure far out says too little.
         let has_cases = self.group.members.iter().any(|member| !self.divisions(member).is_empty());
         if is_unary && !has_cases && !self.exact && self.group.members[0].reach() < far.into() {

@@ -3,12 +3,17 @@
 use recurra_recurrence::{Binary, Expr, Variable};
 
 use super::group::{Group, Member, contains, distinct, is_choice, is_formula};
+use crate::proposers::Term;
 use crate::prover::float;
 
 /// The most kinds of term that are kept.
 const MAX_KINDS: usize = 48;
 /// The highest degree of a toll that is told apart.
 const MAX_DEGREE: u32 = 8;
+/// The most logarithms in one term that are told apart.
+const MAX_LOGS: usize = 3;
+/// The most factors of one term whose products are listed.
+const MAX_FACTORS: usize = 6;
 
 /// The terms of one member's right sides, apart from coefficients and from which sizes they multiply.
 #[derive(Clone, Default)]
@@ -23,23 +28,24 @@ pub(super) struct Toll {
     pub logs: usize,
 }
 
-#[derive(Clone, Default, PartialEq)]
-struct Kind {
-    degree: u32,
-    constants: Vec<Expr>,
-    factors: Vec<Expr>,
-}
-
 impl Toll {
     /// The toll of each member. Members pay one another's tolls, so each has those of all.
     pub fn of(group: &Group) -> Vec<Toll> {
-        let mut all = Vec::new();
+        let (mut all, mut degree, mut logs) = (Vec::new(), 0, 0);
         for member in &group.members {
             let sizes = &member.varying;
             let values = member.cases.iter().filter_map(|case| {
                 group.inlined(&case.value, true).or_else(|| group.inlined(&case.value, false))
             });
-            all.extend(values.flat_map(|value| kinds(&value, sizes)).map(|kind| (sizes, kind)));
+            for kind in values.flat_map(|value| kinds(&value, sizes)) {
+                let (constants, sized) = kind.split(sizes);
+                let (plain, factors): (Vec<Expr>, Vec<Expr>) =
+                    sized.factors().iter().cloned().partition(|factor| matches!(factor, Expr::Variable(_)));
+                degree = degree.max(plain.len() as u32).min(MAX_DEGREE);
+                logs =
+                    logs.max(factors.iter().filter(|it| matches!(it, Expr::Log(..))).count()).min(MAX_LOGS);
+                all.push((sizes, constants, factors));
+            }
         }
         let toll = |sizes: &[Variable]| {
             let own = |from: &[Variable], factor: &Expr| {
@@ -51,15 +57,10 @@ impl Toll {
                         .then(|| Expr::Sum(sizes.iter().map(|it| Expr::variable(&it.name)).collect()))
                 })
             };
-            let logs = |kind: &Kind| kind.factors.iter().filter(|it| matches!(it, Expr::Log(..))).count();
-            Toll {
-                logs: all.iter().map(|(_, kind)| logs(kind)).max().unwrap_or(0).min(3),
-                degree: all.iter().map(|(_, kind)| kind.degree).max().unwrap_or(0).min(MAX_DEGREE),
-                constants: divisors(all.iter().map(|(_, kind)| kind.constants.clone())),
-                factors: divisors(
-                    all.iter().map(|(from, kind)| kind.factors.iter().map(|it| own(from, it)).collect()),
-                ),
-            }
+            let constants = divisors(all.iter().map(|(_, constants, _)| constants.factors().to_vec()));
+            let factors =
+                all.iter().map(|(from, _, factors)| factors.iter().map(|it| own(from, it)).collect());
+            Toll { degree, logs, constants, factors: divisors(factors) }
         };
         group.members.iter().map(|member| toll(&member.varying)).collect()
     }
@@ -79,28 +80,25 @@ fn divisors(lists: impl Iterator<Item = Vec<Expr>>) -> Vec<Expr> {
         let with = |found: Vec<Expr>, factor: &Expr| {
             distinct(found.into_iter().flat_map(|it| [(it.clone() * factor.clone()).tidy(), it]))
         };
-        all.extend(list.iter().take(6).fold(vec![Expr::int(1)], with));
+        all.extend(list.iter().take(MAX_FACTORS).fold(vec![Expr::int(1)], with));
     }
     distinct(all).into_iter().take(MAX_KINDS).collect()
 }
 
-fn kinds(expr: &Expr, sizes: &[Variable]) -> Vec<Kind> {
+/// The terms of an expression, with the first size in the place of each plain one.
+fn kinds(expr: &Expr, sizes: &[Variable]) -> Vec<Term> {
     let of = |expr: &Expr| kinds(expr, sizes);
     let is_sized = sizes.iter().any(|size| expr.mentions(&size.name));
     let found = match expr {
-        Expr::Number(_) | Expr::Call(..) => vec![Kind::default()],
-        Expr::Variable(_) if is_sized => vec![Kind { degree: 1, ..Kind::default() }],
+        Expr::Number(_) | Expr::Call(..) => vec![Term::default()],
+        Expr::Variable(_) if is_sized => vec![Term::of(Expr::variable(&sizes[0].name))],
         Expr::Product(factors) => {
-            factors.iter().map(of).fold(vec![Kind::default()], |left, right| product(&left, &right))
+            factors.iter().map(of).fold(vec![Term::default()], |left, right| product(&left, &right))
         }
-        Expr::Binary(Binary::Power, base, exponent) if matches!(**exponent, Expr::Number(_)) => {
-            let count = if let Expr::Number(count) = &**exponent {
-                float(count).min(MAX_DEGREE.into()) as u32
-            } else {
-                0
-            };
+        Expr::Binary(Binary::Power, base, exponent) if let Expr::Number(count) = &**exponent => {
+            let count = float(count).min(MAX_DEGREE.into()) as u32;
             let base = of(base);
-            (0..count).fold(vec![Kind::default()], |power, _| product(&power, &base))
+            (0..count).fold(vec![Term::default()], |power, _| product(&power, &base))
         }
         Expr::Binary(Binary::Monus | Binary::FloorDiv | Binary::CeilDiv, operand, _)
         | Expr::Binary(Binary::Mod, _, operand) => of(operand),
@@ -110,25 +108,15 @@ fn kinds(expr: &Expr, sizes: &[Variable]) -> Vec<Kind> {
             .collect(),
         Expr::If(_, yes, no) => [of(yes), of(no)].concat(),
         Expr::Sum(parts) | Expr::Max(parts) | Expr::Min(parts) => parts.iter().flat_map(of).collect(),
-        _ if !is_formula(expr) => vec![Kind::default()],
-        _ if is_sized => vec![Kind { factors: vec![smoothed(expr, sizes)], ..Kind::default() }],
-        _ => vec![Kind { constants: vec![expr.tidy()], ..Kind::default() }],
+        _ if !is_formula(expr) => vec![Term::default()],
+        _ if is_sized => vec![Term::of(smoothed(expr, sizes))],
+        _ => vec![Term::of(expr.tidy())],
     };
     distinct(found).into_iter().take(MAX_KINDS).collect()
 }
 
-fn product(left: &[Kind], right: &[Kind]) -> Vec<Kind> {
-    let join = |a: &[Expr], b: &[Expr]| {
-        let mut all = [a, b].concat();
-        all.sort();
-        all
-    };
-    let pairs = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
-    let kinds = pairs.map(|(a, b)| Kind {
-        degree: a.degree + b.degree,
-        constants: join(&a.constants, &b.constants),
-        factors: join(&a.factors, &b.factors),
-    });
+fn product(left: &[Term], right: &[Term]) -> Vec<Term> {
+    let kinds = left.iter().flat_map(|a| right.iter().map(|b| a.times(b)));
     distinct(kinds).into_iter().take(MAX_KINDS).collect()
 }
 

@@ -3,26 +3,27 @@
 use recurra_certify::{Claim, Statement};
 use recurra_recurrence::{Bound, Expr, Sort, Step, Variable};
 
+use super::candidates::{Candidate, Candidates, Work};
 use super::demand::Interest;
 use super::descent::Norms;
 use super::estimate::Estimator;
-use super::ladder::{Ladder, Shape, Work, phases};
 use super::pieces::{Proofs, bound};
+use super::shape::{Shape, phases};
 use super::survey::{Site, Survey};
 use super::template::{Draft, Role};
-use super::term::{LINEAR, Order, Term, Terms, terms_of};
 use super::{SIDE_SHARE, Solver, obstacle, pieces};
 use crate::Obstacle;
+use crate::proposers::{self, LINEAR, Order, Term, Terms, terms_of};
 use crate::prover::{ClaimId, Failure, Prover, Template};
 use crate::relate::{Place, Row, expression, names_in};
 
 /// The most clauses of callees that are given a potential to suit one caller.
 const MAX_LENT_CLAUSES: usize = 40;
 /// The highest degree of the bound on such a callee.
-const MAX_LENT_DEGREE: u32 = 2;
+const MAX_LENT_DEGREE: i64 = 2;
 /// One shape gets one part in this many of a component's budget.
 const SHAPE_SHARE: u64 = 8;
-/// A shape without recursion, or with a fractional power, is all but sure to fit, so it gets more.
+/// A shape without recursion, or with a fractional power or an exponential, is all but sure to fit, so it gets more.
 const LIKELY_SHARE: u64 = 2;
 /// The attempt to improve a bound with potentials gets one part in this many.
 const IMPROVEMENT_SHARE: u64 = 30;
@@ -44,12 +45,6 @@ pub(super) enum Reach {
 pub(super) struct Solved<'a> {
     /// The bound that callers use.
     pub version: Version,
-    /// The coarse bound, or the sharp one while the coarse is in use; none until a caller asks for it.
-    pub spare: Option<Option<Version>>,
-    /// Whether the coarse bound is in use.
-    pub is_coarse: bool,
-    /// Whether it was found for the caller at hand, and goes when that is solved.
-    pub is_special: bool,
     /// Claims that its proof needs and callers do not.
     pub support: Vec<ClaimId>,
     /// Forms in its inputs that are at least 0 wherever the bound applies.
@@ -94,31 +89,28 @@ impl<'a> Solver<'_, 'a> {
         let work: Vec<Work> = surveys.iter().map(|survey| self.work(survey, &mut blocked)).collect();
         let lenders = self.lenders(surveys);
         let counts_calls = surveys.iter().all(Survey::pays_to_recur);
-        let ladder =
-            (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1, counts_calls }).rungs(&work);
-        let mut failure = Failure::default();
-        let first = ladder.first().map(|shapes| shapes[0].terms.clone()).unwrap_or_default();
-        let is_in_reach = |shapes: &Vec<Shape>| {
-            let order = shapes[0]
-                .terms
-                .iter()
-                .map(|term| term.order(surveys[0].parameters()))
-                .max()
-                .unwrap_or_default();
-            match reach {
-                Reach::First => shapes[0].terms == first,
-                Reach::Linear => order.exponential == 0 && order.degree < 2 * LINEAR,
-                Reach::Polynomial => order.exponential == 0,
+        let sizes = self.sizes.clone();
+        let candidates = Candidates { surveys, norms, sizes: &sizes, multiplicity: 1, counts_calls };
+        let (proposers, list) = candidates.list(&work);
+        proposers::record_others(self.prover, &proposers);
+        let (mut failure, mut first, mut is_over) = (Failure::default(), None, false);
+        let mut deadline = self.prover.spent().saturating_add(self.patience);
+        for Candidate { proposer, shapes } in list {
+            let top = top(&surveys[0], &shapes[0]);
+            let is_in_reach = match reach {
+                Reach::First => *first.get_or_insert_with(|| shapes[0].terms.clone()) == shapes[0].terms,
+                Reach::Linear => !top.is_exponential() && top.degree < 2 * LINEAR,
+                Reach::Polynomial => !top.is_exponential(),
                 Reach::All => true,
-            }
-        };
-        let deadline = self.prover.spent().saturating_add(self.patience);
-        for shapes in ladder.into_iter().filter(is_in_reach) {
-            if self.prover.spent() > deadline {
-                failure.exhausted = true;
+            };
+            let start = self.prover.spent();
+            if !is_in_reach || is_over || start > deadline {
+                failure.exhausted |= is_in_reach;
                 break;
             }
-            match self.fit(surveys, &shapes, &lenders) {
+            let outcome = self.fit(surveys, &shapes, &lenders);
+            proposer.record(self.prover, start, &outcome);
+            match outcome {
                 Ok(Proofs { shown, support }) => {
                     for ((survey, shape), claim) in surveys.iter().zip(shapes).zip(shown) {
                         let solved = self.solved(survey, shape, claim, support.clone());
@@ -126,10 +118,13 @@ impl<'a> Solver<'_, 'a> {
                     }
                     return Ok(());
                 }
-                Err(latest) => failure = latest,
-            }
-            if failure.exhausted {
-                break;
+                // A power has a coarser one after it, which is easier to prove, and so keeps its turn.
+                Err(latest) if top.is_fractional() || top.is_exponential() => {
+                    deadline = deadline.saturating_add(self.prover.spent() - start);
+                    failure = latest;
+                    is_over = !self.prover.spend(0);
+                }
+                Err(latest) => (is_over, failure) = (latest.exhausted, latest),
             }
         }
         let culprit = &surveys[failure.claim.min(surveys.len() - 1)];
@@ -177,7 +172,7 @@ impl<'a> Solver<'_, 'a> {
     }
 
     /// The solved procedure that is called at a site.
-    fn callee(&self, site: &Site) -> Option<&Solved<'a>> {
+    pub(super) fn callee(&self, site: &Site) -> Option<&Solved<'a>> {
         self.solved.get(site.callee?)?.as_ref().ok()
     }
 
@@ -308,7 +303,7 @@ impl<'a> Solver<'_, 'a> {
     fn solved(&self, survey: &Survey<'a>, shape: Shape, claim: ClaimId, support: Vec<ClaimId>) -> Solved<'a> {
         let version = Version::of(self.prover, claim, survey.parameters());
         let is_plain = |order: Order| {
-            order.exponential == 0 && order.logarithms == 0 && order.degree <= MAX_LENT_DEGREE * LINEAR
+            order.exponential == 0 && order.logarithms <= 0 && order.degree <= MAX_LENT_DEGREE * LINEAR
         };
         let may_lend = version.order.degree > 0
             && shape.terms.iter().all(|term| is_plain(term.order(survey.parameters())))
@@ -317,23 +312,18 @@ impl<'a> Solver<'_, 'a> {
         let is_straight = may_lend && survey.recursions().next().is_none();
         let branches = if is_straight { phases(survey, survey.sites.iter()) } else { Vec::new() };
         let domain = survey.domain.clone();
-        Solved {
-            version,
-            spare: None,
-            is_coarse: false,
-            is_special: false,
-            support,
-            domain,
-            shape,
-            branches,
-            may_lend,
-            callees,
-        }
+        Solved { version, support, domain, shape, branches, may_lend, callees }
     }
 }
 
+/// The growth of the fastest term.
+fn top(survey: &Survey, shape: &Shape) -> Order {
+    shape.terms.iter().map(|term| term.order(survey.parameters())).max().unwrap_or_default()
+}
+
 fn shape_share(surveys: &[Survey], shapes: &[Shape]) -> u64 {
-    let is_fractional = |term: &Term| !term.order(surveys[0].parameters()).degree.is_multiple_of(LINEAR);
-    let is_likely = surveys[0].recursions().next().is_none() || shapes[0].terms.iter().any(is_fractional);
+    let is_power = |order: Order| order.is_fractional() || order.is_exponential();
+    let has_power = shapes[0].terms.iter().any(|term| is_power(term.order(surveys[0].parameters())));
+    let is_likely = surveys[0].recursions().next().is_none() || has_power;
     if is_likely { LIKELY_SHARE } else { SHAPE_SHARE }
 }

@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 
 use super::survey::{Site, Survey, combined, shifted};
-use super::term::is_of_elements;
+use super::weights::is_of_elements;
 use crate::relate::{Polyhedron, Row, tightened, unit};
 
 /// The most differences that are taken from the guards of one procedure.
 const MAX_GAPS: usize = 3;
 /// The most paths of calls that the test of descent compares.
 const MAX_GRAPHS: usize = 400;
+/// The most sums of two norms that it looks at.
+const MAX_SUMS: usize = 10;
 
 /// The sizes of one procedure, as forms in its inputs.
 pub(super) struct Norms {
@@ -18,7 +20,7 @@ pub(super) struct Norms {
     /// Differences that a guard keeps positive, such as `high - low`, and that a recursive call narrows.
     pub gaps: Vec<Row>,
     /// A weighted sum of those that every call of itself makes smaller, if there is one.
-    blend: Option<Row>,
+    weighted_sum: Option<Row>,
     /// The norms that every call makes smaller, if it calls only itself.
     pub steady: Vec<Row>,
 }
@@ -60,7 +62,7 @@ impl Norms {
             }
         }
         gaps.sort_by_key(|gap| gap[1..].iter().map(|factor| factor.unsigned_abs()).sum::<u64>());
-        let mut norms = Norms { naturals, gaps, blend: None, steady: Vec::new() };
+        let mut norms = Norms { naturals, gaps, weighted_sum: None, steady: Vec::new() };
         if survey.recursions().all(|(_, callee)| callee == member) && survey.recursions().next().is_some() {
             let always_falls = |norm: &&Row| {
                 survey.recursions().all(|(site, _)| {
@@ -69,7 +71,7 @@ impl Norms {
                 })
             };
             norms.steady = norms.all().filter(always_falls).cloned().collect();
-            norms.blend = norms.falling_blend(survey);
+            norms.weighted_sum = norms.falling_sum(survey);
         }
         if norms.naturals.iter().any(|natural| norms.steady.contains(natural)) {
             let is_plain = |gap: &Row| {
@@ -91,10 +93,10 @@ impl Norms {
 
     /// Whether one linear form falls at every call, so that no size need be set afresh for the recursion to end.
     pub fn has_rank(&self) -> bool {
-        !self.steady.is_empty() || self.blend.is_some()
+        !self.steady.is_empty() || self.weighted_sum.is_some()
     }
 
-    fn falling_blend(&self, survey: &Survey) -> Option<Row> {
+    fn falling_sum(&self, survey: &Survey) -> Option<Row> {
         let count = Some(self.naturals.len()).filter(|count| *count > 1)?;
         let signs: Vec<Row> = (1..=count).map(|column| unit(count, column)).collect();
         let mut weights = Polyhedron::universe(count).within(&signs).ok()??;
@@ -118,11 +120,11 @@ impl Norms {
     pub fn with_sums(&self) -> Vec<Row> {
         let all: Vec<&Row> = self.all().collect();
         let pairs = (0..all.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
-        let sums = pairs.take(10).map(|(first, second)| combined(1, all[first], 1, all[second]));
+        let sums = pairs.take(MAX_SUMS).map(|(first, second)| combined(1, all[first], 1, all[second]));
         let total = all.iter().map(|norm| (*norm).clone()).reduce(|sum, norm| combined(1, &sum, 1, &norm));
         let mut norms: Vec<Row> =
             self.all().cloned().chain(sums).chain(total.filter(|_| all.len() > 2)).collect();
-        norms.extend(self.blend.clone().filter(|blend| !norms.contains(blend)));
+        norms.extend(self.weighted_sum.clone().filter(|weighted_sum| !norms.contains(weighted_sum)));
         norms
     }
 }

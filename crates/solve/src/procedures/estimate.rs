@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use recurra_recurrence::{Binary, Expr};
 
 use super::survey::{Site, Survey, combined, shifted};
-use super::term::{Term, Terms, is_of_elements, one, products, terms_of};
+use super::weights::is_of_elements;
+use crate::proposers::{Term, Terms, one, products, terms_of};
 use crate::relate::{Place, Polyhedron, Row, is_constant, names_in, negated, tightened, unit};
 
 /// The most upper bounds on one value that are followed up, in each case of a site.

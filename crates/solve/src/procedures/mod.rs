@@ -4,27 +4,31 @@
 //! the least coefficients. Only what it proves is kept, so a wrong suggestion costs time and nothing else.
 
 mod callees;
+mod candidates;
+mod carried;
 mod context;
-#[allow(dead_code, reason = "a bound's flags for its other versions are not read")]
 mod cost;
 mod demand;
 mod descent;
 mod detail;
+mod division;
 mod domain;
 mod estimate;
 mod factorials;
 mod ladder;
 mod magnitudes;
 mod obstacle;
-mod pace;
 mod peaks;
 mod pieces;
+mod recursion;
+mod shape;
 mod sizes;
 mod survey;
 mod template;
 mod term;
 #[cfg(test)]
 mod tests;
+mod weights;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

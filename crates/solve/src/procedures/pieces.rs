@@ -5,13 +5,13 @@ use recurra_certify::{Claim, Statement};
 use recurra_ir::Comparison;
 use recurra_recurrence::{Bound, Condition, Expr, Piece, Rounding};
 
-use super::ladder::Shape;
-use super::pace::Blend;
+use super::recursion::WeightedPair;
+use super::shape::Shape;
 use super::survey::Survey;
 use crate::prover::{ClaimId, Failure, Prover};
 use crate::relate::names_in;
 
-/// How many constants are tried in a bound that has the logarithm of one size in place of a blend of two.
+/// How many constants are tried in a bound that has the logarithm of one size in place of a weighted sum of two.
 const MAX_OFFSETS: i64 = 3;
 
 /// The claims about a component that have been proved.
@@ -41,11 +41,11 @@ pub(super) fn establish_plainly(
             Proofs { shown: shown.unwrap_or_else(|_| support.drain(..surveys.len()).collect()), support }
         }
     };
-    if let ([Shape { blend: Some(blend), .. }], [.., ordered, last]) = (shapes, bound(&fitted[0])) {
+    if let ([Shape { pair: Some(pair), .. }], [.., ordered, last]) = (shapes, bound(&fitted[0])) {
         let all = [&proofs.shown[..], &proofs.support].concat();
         let simpler = (0..MAX_OFFSETS).find_map(|offset| {
             let piece =
-                Piece { guard: last.guard.clone(), value: unblended(&ordered.value, blend, offset).tidy() };
+                Piece { guard: last.guard.clone(), value: in_second(&ordered.value, pair, offset).tidy() };
             corollaries(prover, vec![with_pieces(&fitted[0], vec![piece])], &all).ok()
         });
         if let Some(shown) = simpler {
@@ -109,14 +109,14 @@ fn relevant(guard: &Condition, formula: &Expr) -> Condition {
     if kept.is_empty() { guard.clone() } else { Condition::Any(kept).tidy() }
 }
 
-/// The formula with `log(second) + k` for the logarithm of the blend, where `k` is `offset` above the least that
+/// The formula with `log(second) + k` for the logarithm of the weighted sum, where `k` is `offset` above the least that
 /// can hold after one call.
-fn unblended(formula: &Expr, blend: &Blend, offset: i64) -> Expr {
+fn in_second(formula: &Expr, pair: &WeightedPair, offset: i64) -> Expr {
     let Expr::Log(base, rounding, _) = formula else {
-        return formula.map(&mut |part| unblended(part, blend, offset));
+        return formula.map(&mut |part| in_second(part, pair, offset));
     };
-    let steps = Expr::Log(base.clone(), Rounding::Up, Expr::int(blend.weight).into());
-    Expr::Log(base.clone(), *rounding, blend.second.clone().into()) + steps + Expr::int(offset)
+    let steps = Expr::Log(base.clone(), Rounding::Up, Expr::int(pair.weight).into());
+    Expr::Log(base.clone(), *rounding, pair.second.clone().into()) + steps + Expr::int(offset)
 }
 
 /// The piece for `n <= k`, without the values of `n` next to the main piece at which the two agree.

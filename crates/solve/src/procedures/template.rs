@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use recurra_certify::{Claim, Statement};
 use recurra_recurrence::{Bound, Condition, Expr, Piece, Variable};
 
-use super::ladder::{Shape, divides};
-use super::term::{Order, Term, Terms};
+use super::shape::Shape;
+use super::weights::priority;
+use crate::proposers::{Order, Term, Terms};
 use crate::prover::Template;
 use crate::relate::{self, Frame, Row, gcd, names_in, opposite};
 
@@ -14,8 +15,8 @@ use crate::relate::{self, Frame, Row, gcd, names_in, opposite};
 #[derive(Default)]
 pub(super) struct Draft {
     template: Template,
-    /// The weighted unknowns of each order: first those of main formulas, then those for special regions.
-    aims: BTreeMap<(bool, Order), Vec<(u64, Expr)>>,
+    /// The weighted unknowns of each order and number of constants: first those of main formulas, then those for special regions.
+    aims: BTreeMap<(bool, Order, usize), Vec<(u64, Expr)>>,
 }
 
 /// What a formula is for, which says whether and when its coefficients are made small.
@@ -39,26 +40,30 @@ impl Draft {
     /// The same where each of the `counters` is below some other size.
     fn sum_below_limits(&mut self, terms: &Terms, sizes: &[Variable], role: Role, counters: &[&str]) -> Expr {
         let top = terms.iter().map(|term| term.order(sizes)).max().unwrap_or_default();
-        let has_power = top.exponential > 0 || top.degree % super::term::LINEAR != 0;
+        let has_power = top.is_exponential() || top.is_fractional();
+        let constants = |term: &Term| term.split(sizes).0.factors().len();
+        let most = terms.iter().filter(|term| term.order(sizes) == top).map(constants).max().unwrap_or(0);
         let mut parts = Vec::new();
         for term in terms {
             let order = term.order(sizes);
-            let outgrows =
-                |other: &Term| divides(term, other) && other.order(sizes).constants == order.constants;
+            let outgrows = |other: &Term| term.divides(other) && constants(other) == constants(term);
             let is_signed = match term.factors() {
                 [Expr::Sum(_)] => false,
                 [.., first @ Expr::Min(_), second] if first == second => true,
-                _ => (has_power && order < top) || terms.iter().any(outgrows),
+                _ => (has_power && (order, constants(term)) < (top, most)) || terms.iter().any(outgrows),
             };
             let unknown = self.template.unknown(is_signed);
             if role != Role::Helper {
-                let (order, weight) = term.priority(sizes);
+                let (order, weight) = priority(term, sizes);
                 // A counter weighs less than its limit, or any multiple of their difference would come for nothing.
                 let is_counter =
                     |factor: &Expr| names_in([factor]).iter().all(|name| counters.contains(name));
                 let weight =
                     if matches!(term.factors(), [only] if is_counter(only)) { weight } else { 2 * weight };
-                self.aims.entry((role == Role::Main, order)).or_default().push((weight, unknown.clone()));
+                self.aims
+                    .entry((role == Role::Main, order, constants(term)))
+                    .or_default()
+                    .push((weight, unknown.clone()));
             }
             parts.push(unknown * term.expr());
         }
@@ -91,9 +96,8 @@ impl Draft {
     /// What a run may leave over for its caller: any linear form, times each product of constants in `terms`.
     pub fn potential(&mut self, frame: &Frame, terms: &Terms) -> Expr {
         let parameters = &frame.function.parameters;
-        let is_flat = |order: Order| Order { constants: 0, ..order } == Order::default();
         let mut parts = Vec::new();
-        for scale in terms.iter().filter(|term| is_flat(term.order(parameters))) {
+        for scale in terms.iter().filter(|term| term.order(parameters) == Order::default()) {
             parts.push(self.template.unknown(true) * scale.expr());
             for size in parameters.iter().chain(&frame.procedure.results) {
                 parts.push(self.template.unknown(true) * Expr::variable(&size.name) * scale.expr());
@@ -109,7 +113,7 @@ impl Draft {
     /// The template, which makes the fastest terms small first.
     pub fn finish(mut self) -> Template {
         // With whole weights in lowest terms, tidy coefficients give a tidy sum, which the prover does not round.
-        for ((_, order), aim) in self.aims.into_iter().rev() {
+        for ((_, order, _), aim) in self.aims.into_iter().rev() {
             let common = aim.iter().fold(0, |common, (weight, _)| gcd(common, *weight));
             let parts = aim.iter().map(|(weight, unknown)| Expr::int(weight / common) * unknown.clone());
             self.template.objectives.push(Expr::Sum(parts.collect()));

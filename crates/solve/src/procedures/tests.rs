@@ -1,5 +1,6 @@
 //! Bounds on familiar procedures. Each passes the checker, and is compared with the text expected.
 
+use recurra_recurrence::{Growth, System};
 use rstest::rstest;
 
 use crate::relate::notation;
@@ -59,9 +60,13 @@ const LIBRARY: &str = "
     | if n >= k; pay 1; walk(m); return n + 1, 2k + 1, m + 1
 ";
 
+fn system(text: &str) -> System {
+    notation::system(&format!("{LIBRARY}{}", text.replace(" | ", "\n| ").replace(" & ", "\n")))
+}
+
 /// The bound on `f`, or the reason why it has none.
 fn answer(text: &str) -> String {
-    let system = notation::system(&format!("{LIBRARY}{}", text.replace(" | ", "\n| ").replace(" & ", "\n")));
+    let system = system(text);
     let solution = solve(&system, &["f"], &Options::default());
     recurra_certify::check(&solution.certificate).unwrap();
     match &solution.functions["f"].bound {
@@ -176,6 +181,24 @@ fn polynomials(#[case] text: &str, #[case] expected: &str) {
 )]
 fn logarithms_and_powers(#[case] text: &str, #[case] expected: &str) {
     assert_eq!(answer(text), expected);
+}
+
+#[rstest]
+#[case::halves_and_thirds("f(n) | if n >= 2; pay 1; f(n/2); f(n/3)", "n^0.788")]
+#[case::two_of_three_thirds("f(n) | if n >= 1; pay 1; f(n/3); f(n/3)", "n^0.631")]
+#[case::rounded_up("f(n) | if n >= 2; pay 1; f(ceil(n/2)); f(n/5)", "n^0.639")]
+#[case::more_than_the_whole("f(n) | if n >= 2; walk(n); f(n/3); f(3n/4)", "n^1.153")]
+#[case::steady_work("f(n, m) | if n >= 2; walk(m); f(n/2, m); f(n/3, m)", "m*n^0.788")]
+#[case::long_steps("f(N) | if N >= 1; pay 1; f(N - 1); f(N - 12)", "1.173^N")]
+#[case::steps_cut_off_at_zero("f(n) | if n >= 1; pay 1; f(max(n - 2, 0)); f(max(n - 3, 0))", "1.325^n")]
+#[case::loop_behind_a_helper(
+    "g(n, k) | if k >= 1; pay 1; e(n); g(n, k - 1) & e(n) | f(max(n - 1, 0)) & f(n) | if n >= 1; g(n, n)",
+    "n!"
+)]
+fn growth(#[case] text: &str, #[case] expected: &str) {
+    let system = system(text);
+    let bound = solve(&system, &["f"], &Options::default()).functions["f"].bound.clone().unwrap().bound;
+    assert_eq!(Growth::of_bound(&bound, &system.function("f").unwrap().parameters).to_string(), expected);
 }
 
 #[rstest]

@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 use recurra_recurrence::{Growth, parse_system};
-use recurra_solve::{Options, solve};
+use recurra_solve::{Options, StopReason, solve};
 use rstest::rstest;
 
 use crate::{assert_holds, evaluator, outcome, scope, solved};
@@ -104,6 +104,15 @@ fn counts_lattice_paths(#[case] text: &str) {
     let bound = solution.functions["T"].bound.clone().unwrap().bound;
     let value = evaluator(&system, 1_000_000).call("T", &[40.into(), 9.into()]).ok();
     assert_eq!(bound.at(&scope(&system, &system.functions[0], &[40, 9])), value);
+}
+
+#[test]
+fn records_the_turn_of_each_proposer() {
+    let (_, solution) = solved("T(n) = 1 if n <= 1; T(n) = 3T(n/2) + n");
+    let attempts = &solution.trace[0].attempts;
+    let last = |name: &str| attempts.iter().rfind(|it| it.proposer == name).map(|it| (it.stop, it.work > 0));
+    assert_eq!(last("factorial"), Some((StopReason::NotRecognised, false)));
+    assert_eq!(last("power"), Some((StopReason::Proved, true)));
 }
 
 #[test]

@@ -2,10 +2,10 @@
 
 use recurra_recurrence::Expr;
 
-use super::group::{Group, Member, distinct};
-use super::order::Order;
-use super::scales::{Scale, Scales};
+use super::group::{Group, Member};
+use super::recursion::{Recursion, Scale};
 use super::toll::Toll;
+use crate::proposers::{Order, Proposer, Role, Term};
 
 /// The most bases that are tried for one group.
 const MAX_BASES: usize = 40;
@@ -15,27 +15,33 @@ const MAX_TERMS: usize = 130;
 /// For each member, the terms that its bound is a combination of, fastest first.
 pub(super) type Basis = Vec<Vec<Term>>;
 
-#[derive(Clone, PartialEq)]
-pub(super) struct Term {
-    pub expr: Expr,
-    pub order: Order,
+/// A basis, the proposer of its leading terms, and their growth.
+pub(super) struct Candidate {
+    pub proposer: Proposer,
+    pub top: Order,
+    pub basis: Basis,
 }
 
 /// Factors to multiply monomials by, each with the highest degree of those.
 type Factors = Vec<(Expr, u32)>;
 
-/// The bases for a group, each with its fastest growth, in the order in which to try them.
-pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item = (Order, Basis)> + 'a {
-    let (scales, tolls) = (Scales::of(group, subtracts), Toll::of(group));
+/// The candidates for a group, in the order in which to try them.
+pub(super) fn candidates<'a>(
+    group: &'a Group,
+    recursion: &Recursion,
+    subtracts: bool,
+) -> impl Iterator<Item = Candidate> + use<'a> {
+    let (tolls, plain) = (Toll::of(group), recursion.scales[0].proposer);
+    let scales = |role: Role| recursion.scales.iter().filter(move |scale| scale.role == role);
     let several = group.members.iter().any(|member| member.sizes().len() > 1);
     let recursive = group.has(&|expr| group.called(expr).is_some());
     let toll_degree = tolls[0].degree;
-    let degree = toll_degree.max(scales.least.degree().ceil() as u32)
+    let degree = toll_degree.max(recursion.least.power().ceil() as u32)
         + if recursive { 2 + u32::from(several || subtracts) } else { 0 };
     // Each choice has, for each member, the factors that may lead and those that only follow.
-    let mut choices: Vec<Vec<[Factors; 2]>> = Vec::new();
-    let mut add = |choose: &dyn Fn(usize, &Toll) -> [Factors; 2]| {
-        choices.push(tolls.iter().enumerate().map(|(at, toll)| choose(at, toll)).collect())
+    let mut choices: Vec<(Proposer, Vec<[Factors; 2]>)> = Vec::new();
+    let mut add = |proposer, choose: &dyn Fn(usize, &Toll) -> [Factors; 2]| {
+        choices.push((proposer, tolls.iter().enumerate().map(|(at, toll)| choose(at, toll)).collect()))
     };
     let up_to = |factors: &[Expr], degree: u32| {
         factors.iter().map(|factor| (factor.clone(), degree)).collect::<Factors>()
@@ -44,15 +50,19 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
         left.iter().flat_map(|a| right.iter().map(|b| (a.clone() * b.clone()).tidy())).collect::<Vec<_>>()
     };
     let minor = |at: usize, toll: &Toll| {
-        [toll.factors.clone(), scales.minor.iter().flat_map(|scale| scale[at].clone()).collect()].concat()
+        [toll.factors.clone(), scales(Role::Minor).flat_map(|scale| scale.factors[at].clone()).collect()]
+            .concat()
     };
-    add(&|at, toll| [up_to(&minor(at, toll), degree), Vec::new()]);
+    add(plain, &|at, toll| [up_to(&minor(at, toll), degree), Vec::new()]);
     if several && tolls[0].factors.len() > 1 {
-        add(&|at, toll| [up_to(&toll.widened(&group.members[at]), degree), Vec::new()]);
+        add(plain, &|at, toll| [up_to(&toll.widened(&group.members[at]), degree), Vec::new()]);
     }
-    for logs in distinct(&scales.logs) {
-        let stairs = |at: usize| scales.stairs.iter().flat_map(move |scale| up_to(&scale[at], 0));
-        add(&|at, toll| {
+    for Scale { proposer, factors: logs, .. } in scales(Role::Levels) {
+        let stairs = |at: usize| {
+            let stairs = scales(Role::Stair).filter(move |_| group.members[at].is_sum());
+            stairs.flat_map(move |scale| up_to(&scale.factors[at], 0))
+        };
+        add(*proposer, &|at, toll| {
             let lower = minor(at, toll);
             // A size that rises by a step at each level adds up to a square of the levels.
             let squares =
@@ -64,7 +74,7 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
         });
         // A toll's logarithms may have to give way to those that step with the calls.
         if tolls[0].logs > 0 {
-            add(&|at, toll| {
+            add(*proposer, &|at, toll| {
                 let powers = (0..=toll.logs).scan(vec![Expr::int(1)], |power, _| {
                     *power = products(power, &logs[at]);
                     Some(power.clone())
@@ -75,11 +85,15 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
     }
     let has_sum = group.members.iter().any(Member::is_sum);
     let lower = toll_degree + if subtracts { 2 } else { u32::from(has_sum) };
-    for leading in distinct(&scales.leading) {
-        let logs: Option<&Scale> = scales.logs.first();
-        add(&|at, toll| {
-            let resonant =
-                scales.resonant || toll.factors.len() > 1 || several || subtracts || group.members.len() > 1;
+    let leads = |scale: &&Scale| matches!(scale.role, Role::Leading | Role::Count);
+    for Scale { proposer, factors: leading, .. } in recursion.scales.iter().filter(leads) {
+        let logs = scales(Role::Levels).next().map(|scale| &scale.factors);
+        add(*proposer, &|at, toll| {
+            let resonant = recursion.resonant
+                || toll.factors.len() > 1
+                || several
+                || subtracts
+                || group.members.len() > 1;
             let mut leads = up_to(&leading[at], if resonant { toll_degree + 1 } else { 0 });
             leads.extend(
                 logs.filter(|_| resonant)
@@ -89,7 +103,7 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
         });
     }
     let mut tops: Vec<(Order, usize)> = Vec::new();
-    for (choice, factors) in choices.iter().enumerate() {
+    for (choice, (_, factors)) in choices.iter().enumerate() {
         for (member, [leads, _]) in group.members.iter().zip(factors) {
             for (factor, most) in leads {
                 let order = Order::of(factor, &member.varying);
@@ -99,23 +113,19 @@ pub(super) fn bases<'a>(group: &'a Group, subtracts: bool) -> impl Iterator<Item
             }
         }
     }
-    tops.retain(|(top, _)| *top >= scales.least || *top == Order::PATHS);
+    tops.retain(|(top, _)| *top >= recursion.least || *top == Order::PATHS);
     tops.sort();
     tops.dedup();
-    let bases = tops.into_iter().filter_map(move |(top, choice)| {
-        let members = group.members.iter().zip(&choices[choice]).zip(&tolls);
-        members
-            .map(|((member, factors), toll)| terms(member, &factors.concat(), toll, top))
-            .collect::<Option<Basis>>()
-            .map(|basis| (top, basis))
-    });
     let mut seen: Vec<Basis> = Vec::new();
-    let is_new = move |(_, basis): &(Order, Basis)| {
-        let is_new = !seen.contains(basis);
+    let candidates = tops.into_iter().filter_map(move |(top, choice)| {
+        let (proposer, factors) = &choices[choice];
+        let members = group.members.iter().zip(factors).zip(&tolls);
+        let terms = members.map(|((member, factors), toll)| terms(member, &factors.concat(), toll, top));
+        let basis = terms.collect::<Option<Basis>>().filter(|basis| !seen.contains(basis))?;
         seen.push(basis.clone());
-        is_new
-    };
-    bases.filter(is_new).take(MAX_BASES)
+        Some(Candidate { proposer: *proposer, top, basis })
+    });
+    candidates.take(MAX_BASES)
 }
 
 /// The terms of one member up to an order, unless there are too many.
@@ -131,12 +141,11 @@ fn terms(member: &Member, factors: &Factors, toll: &Toll, top: Order) -> Option<
                 .iter()
                 .flat_map(|it| toll.constants.iter().rev().map(move |constant| (it, constant)))
             {
-                let expr = Expr::Product(vec![constant.clone(), monomial.clone(), factor.clone()]).tidy();
-                if order <= top && terms.iter().all(|term: &Term| term.expr != expr) {
-                    terms.push(Term { expr, order });
-                }
+                let term =
+                    Term::of(Expr::Product(vec![constant.clone(), monomial.clone(), factor.clone()]).tidy());
+                terms.extend((order <= top && !terms.contains(&term)).then_some(term));
             }
-            order = order.times(Order::new(0.0, 1.0, 0.0));
+            order = order.times(Order::SIZE);
             (terms.len() <= MAX_TERMS).then_some(())?;
             if order > top {
                 break;
@@ -147,6 +156,6 @@ fn terms(member: &Member, factors: &Factors, toll: &Toll, top: Order) -> Option<
             monomials = monomials.iter().flat_map(longer).take(MAX_TERMS + 1).collect();
         }
     }
-    terms.sort_by_key(|term| std::cmp::Reverse(term.order));
+    terms.sort_by_cached_key(|term| std::cmp::Reverse(term.order(&member.varying)));
     Some(terms)
 }
