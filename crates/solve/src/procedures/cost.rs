@@ -108,7 +108,7 @@ impl<'a> Solver<'_, 'a> {
                 failure.exhausted |= is_in_reach;
                 break;
             }
-            let outcome = self.fit(surveys, &shapes, &lenders);
+            let outcome = self.fit(surveys, norms, &shapes, &lenders);
             proposer.record(self.prover, start, &outcome);
             match outcome {
                 Ok(Proofs { shown, support }) => {
@@ -204,9 +204,16 @@ impl<'a> Solver<'_, 'a> {
     fn fit(
         &mut self,
         surveys: &[Survey<'a>],
+        norms: &[Norms],
         shapes: &[Shape],
         lenders: &[&'a str],
     ) -> Result<Proofs, Failure> {
+        if let ([survey], [shape], []) = (surveys, shapes, lenders)
+            && let Some(claim) = self.direct(survey, norms, shape)
+            && let Ok(proofs) = self.established(vec![claim], surveys, shapes)
+        {
+            return Ok(proofs);
+        }
         let is_consumed = surveys.iter().any(|survey| self.has_loose_result(survey.name()))
             && surveys.iter().any(|survey| self.feeds_work(survey));
         let start = self.prover.spent();

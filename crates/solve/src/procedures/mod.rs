@@ -11,6 +11,7 @@ mod cost;
 mod demand;
 mod descent;
 mod detail;
+mod direct;
 mod division;
 mod domain;
 mod estimate;
