@@ -3,13 +3,17 @@
 //! A function that is bound by name is not a variable here. Each use builds its closure from the variables that it
 //! captures, so that recursive functions need no environment of their own.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
-use recurra_ir::{Comparison, Literal, Prim, Span};
+use recurra_ir::{Comparison, Literal, Prim, Span, deep};
 use recurra_pcfc_sizeorder::TypeId;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::table::id;
+
+/// Along a chain, the free variables are kept once in so many nodes. Cutting it at many places then reads it about once.
+const BAND: usize = 256;
 
 /// The code of a whole program.
 #[derive(Default)]
@@ -23,6 +27,8 @@ pub(crate) struct Module {
     pub(crate) globals: Vec<CodeId>,
     /// The body of each recursive function: the part that does the work, after the last curried argument.
     pub(crate) loops: FxHashSet<CodeId>,
+    /// The free variables that have been worked out.
+    free: RefCell<FxHashMap<CodeId, Rc<[Var]>>>,
 }
 
 id!(/** A variable. */ Var => String);
@@ -58,6 +64,10 @@ pub(crate) struct Node {
     pub(crate) size: usize,
     /// How many of its paths return, if each call has one.
     pub(crate) forks: usize,
+    /// The most tests on one of its paths.
+    pub(crate) tests: usize,
+    /// The most calls on one of its paths.
+    pub(crate) calls: usize,
 }
 
 /// A computation.
@@ -131,14 +141,27 @@ impl Module {
             Code::Outcome { .. } => each.fold(0, usize::max),
             _ => each.fold(1, usize::saturating_mul),
         };
-        CodeId::push(&mut self.nodes, Node { code, ty, span, size, forks })
+        let each = children.iter().map(|child| self.nodes[*child].tests);
+        let tests = match &code {
+            Code::Case(_, arms, None) if arms.len() == 1 => each.sum(),
+            Code::If(..) | Code::Case(..) => 1 + each.fold(0, usize::max),
+            _ => each.sum(),
+        };
+        let each = children.iter().map(|child| self.nodes[*child].calls);
+        let calls = match code {
+            Code::Call(..) => 1,
+            Code::If(..) | Code::Case(..) | Code::Outcome { .. } => each.fold(0, usize::max),
+            _ => each.sum(),
+        };
+        CodeId::push(&mut self.nodes, Node { code, ty, span, size, forks, tests, calls })
     }
 
-    pub(crate) fn mentions(&self, code: CodeId) -> Mentions {
+    /// What the code mentions, but for the parts that are `skipped`.
+    pub(crate) fn mentions(&self, code: CodeId, mut skipped: impl FnMut(CodeId) -> bool) -> Mentions {
         let (mut found, mut codes, mut atoms) = (Mentions::default(), vec![code], Vec::new());
         while let Some(code) = codes.pop() {
             let code = &self.nodes[code].code;
-            codes.extend(code.children());
+            codes.extend(code.children().into_iter().filter(|child| !skipped(*child)));
             match code {
                 Code::Return(atom) | Code::Charge(atom) | Code::Raise(atom) | Code::If(atom, ..) => {
                     atoms.push(*atom);
@@ -173,13 +196,22 @@ impl Module {
     }
 
     /// The variables that the code needs from outside, in the order of their making.
-    pub(crate) fn free_variables(&self, code: CodeId) -> Vec<Var> {
-        let Mentions { mut used, bound, closures } = self.mentions(code);
+    pub(crate) fn free_variables(&self, code: CodeId) -> Rc<[Var]> {
+        if let Some(known) = self.free.borrow().get(&code) {
+            return known.clone();
+        }
+        let (band, mut parts) = (|code: CodeId| self.nodes[code].size / BAND, Vec::new());
+        let Mentions { mut used, bound, closures } = self.mentions(code, |part| {
+            let is_apart = (1..band(code)).contains(&band(part));
+            parts.extend(is_apart.then_some(part));
+            is_apart
+        });
+        parts.into_iter().for_each(|part| used.extend(deep(|| self.free_variables(part)).iter()));
         used.extend(closures.iter().flat_map(|lambda| &self.lambdas[*lambda].captures));
         used.retain(|variable| !bound.contains(variable));
         used.sort();
         used.dedup();
-        used
+        self.free.borrow_mut().entry(code).or_insert(used.into()).clone()
     }
 
     /// The function that takes the next curried argument, if the body does no more than take its own apart.

@@ -60,15 +60,16 @@ pub fn relational_model(program: &Program, queries: &[Query]) -> Model {
 
     let mut written = Functions::new(&out, entrances.iter().map(|entrance| entrance.procedure));
     let roots: Vec<_> = entrances.iter().map(|entrance| written.function(entrance.procedure)).collect();
-    let (system, names) = write::system(program, &written, &roots);
+    let (system, named) = write::system(program, &written, &roots);
 
-    let entries = queries.iter().zip(&entrances).zip(roots.iter().zip(names));
-    let entries = entries.map(|((query, entrance), (root, function))| {
+    let entries = queries.iter().zip(&entrances).zip(roots.iter().zip(named));
+    let entries = entries.map(|((query, entrance), (root, named))| {
         let interface = program.definitions[query.definition].interface.clone();
         let sizes = argument_sizes(&out, entrance, root);
         let overhead = Nat(UBig::from(program.application_cost) * entrance.arguments);
-        let mut entry = Entry::new(interface, entrance.arguments, function, sizes, overhead);
+        let mut entry = Entry::new(interface, entrance.arguments, named.name, sizes, overhead);
         entry.result_measures = result_measures(&out, entrance, root);
+        entry.size_kinds = named.kinds;
         entry
     });
     Model { system, entries: entries.collect() }

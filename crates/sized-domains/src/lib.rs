@@ -32,4 +32,4 @@ pub use decide::{Verdict, decide, refute};
 pub use denotation::{Counterexample, Denotations, Element, Extent, Order};
 pub use equations::{has_equations, paper_model};
 pub use measure::{Combine, Measure, Part, Rule, Traversal};
-pub use model::{Entry, Model, Query, Size};
+pub use model::{Entry, Model, Query, Size, SizeKind};

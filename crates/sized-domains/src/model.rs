@@ -1,5 +1,7 @@
 //! What a size model makes of a program: a recurrence system, and how each definition enters it.
 
+use std::collections::BTreeMap;
+
 use recurra_ir::{Document, Interface, IrError, Nat};
 use recurra_recurrence::System;
 use schemars::JsonSchema;
@@ -48,6 +50,24 @@ pub struct Entry {
     /// empty if one of them cannot be measured.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub result_measures: Vec<Measure>,
+    /// The kind of each parameter of some functions, by name: those that this entry is the first to reach, unless all
+    /// their parameters are plain.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub size_kinds: BTreeMap<String, Vec<SizeKind>>,
+}
+
+/// How a size compares with the other sizes of a value. It guides the choice among bounds, and no bound rests on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum SizeKind {
+    /// A value, a length or a count.
+    #[default]
+    Plain,
+    /// The greatest of some parts, as a height or the largest element is.
+    Greatest,
+    /// The sum of the sizes of some elements.
+    Total,
 }
 
 /// A size of one argument of a call.
@@ -57,6 +77,23 @@ pub struct Size {
     pub argument: usize,
     /// How it is measured.
     pub measure: Measure,
+}
+
+impl Model {
+    /// Each parameter that is not plain: the name of its function, its own name, and its kind.
+    ///
+    /// There are none in a model that was written before entries had kinds.
+    pub fn size_kinds(&self) -> impl Iterator<Item = (&str, &str, SizeKind)> {
+        let index = self.system.index();
+        let tables = self.entries.iter().flat_map(|entry| &entry.size_kinds);
+        let functions = tables.filter_map(move |(name, kinds)| {
+            Some((self.system.functions.get(*index.get(name.as_str())?)?, kinds))
+        });
+        let sizes = functions.flat_map(|(function, kinds)| {
+            function.parameters.iter().zip(kinds).map(|(size, kind)| (&*function.name, &*size.name, *kind))
+        });
+        sizes.filter(|(.., kind)| *kind != SizeKind::Plain)
+    }
 }
 
 impl Query {
@@ -89,6 +126,7 @@ impl Entry {
             overhead,
             results: Vec::new(),
             result_measures: Vec::new(),
+            size_kinds: BTreeMap::new(),
         }
     }
 }
@@ -109,6 +147,15 @@ impl Document for Model {
                 let (needed, given) = (function.parameters.len(), entry.sizes.len());
                 if needed != given {
                     return fault(format!("`{name}` has {needed} parameters, but {given} sizes are given"));
+                }
+            }
+            for (name, kinds) in &entry.size_kinds {
+                let function = index.get(name.as_str()).map(|at| &self.system.functions[*at]);
+                if function.is_none_or(|function| function.parameters.len() != kinds.len()) {
+                    return fault(format!(
+                        "the system has no function `{name}` of {} parameters",
+                        kinds.len()
+                    ));
                 }
             }
             if let Some(size) = entry.sizes.iter().find(|size| size.argument >= entry.arguments) {

@@ -5,6 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::descents::rotates;
 use super::occurrences;
 use crate::graph::sweep;
 use crate::paths::{Constant, Path, ProcedureId, Specialised, Step, Value, ValueId};
@@ -17,6 +18,8 @@ pub(crate) struct Contents {
     procedures: FxHashSet<ProcedureId>,
     /// The procedures that take elements apart and use the pieces, or call one that does.
     unpackers: FxHashSet<ProcedureId>,
+    /// The procedures that rotate trees, or call one that does.
+    rotators: FxHashSet<ProcedureId>,
 }
 
 impl Contents {
@@ -37,6 +40,15 @@ impl Contents {
         {
             self.unpackers.extend(component);
         }
+        if procedures().flat_map(|it| it.callees()).any(|callee| self.is_rotator(callee))
+            || procedures().any(|procedure| rotates(out, procedure))
+        {
+            self.rotators.extend(component);
+        }
+    }
+
+    pub(super) fn is_rotator(&self, id: ProcedureId) -> bool {
+        self.rotators.contains(&id)
     }
 
     pub(crate) fn is_unpacker(&self, id: ProcedureId) -> bool {

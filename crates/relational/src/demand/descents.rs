@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::occurrences;
 use super::seeds::recursive_calls;
-use crate::paths::{Path, ProcedureId, Specialised, Step, ValueId};
+use crate::paths::{Path, Procedure, ProcedureId, Specialised, Step, ValueId};
 use crate::types::{DataId, Leaf};
 
 /// The descents of procedures that are recursive together.
@@ -95,6 +95,24 @@ impl Descents {
             }
         }
     }
+}
+
+/// Whether a procedure builds a tree from the subtrees of a subtree, as a double rotation does.
+pub(super) fn rotates(out: &Specialised, procedure: &Procedure) -> bool {
+    let results = procedure.result.leaves();
+    let moves_grandchildren = |path: &Path| {
+        let (mut children, mut grandchildren) = (FxHashSet::default(), Vec::new());
+        for (symbol, data, subtrees) in path.steps.iter().filter_map(|step| opened(out, step)) {
+            let is_built = results.iter().any(|(_, leaf)| out.types.data[data].is_subtree(*leaf));
+            let (is_child, is_fork) = (children.contains(&symbol), is_built && subtrees.len() > 1);
+            grandchildren.extend(subtrees.iter().filter(|_| is_child && is_fork));
+            children.extend(subtrees.into_iter().filter(|_| is_child || is_fork));
+        }
+        let mut uses = path.arguments(|_| true).chain(path.results.as_deref());
+        !grandchildren.is_empty()
+            && uses.any(|values| occurrences(out, values).keys().any(|it| grandchildren.contains(it)))
+    };
+    procedure.paths.iter().any(moves_grandchildren)
 }
 
 /// The symbol that a step matches, its type, and its subtrees.

@@ -6,6 +6,7 @@
 mod contents;
 mod descents;
 mod occurrences;
+mod pooling;
 mod seeds;
 
 use std::cmp::Reverse;
@@ -21,15 +22,19 @@ use crate::types::Leaf;
 use crate::write::is_modelled;
 pub(crate) use contents::Contents;
 pub(crate) use occurrences::occurrences;
+use pooling::{MAX_FIELDS, Pooling};
 use seeds::Seeds;
 
 /// The most sizes that a procedure takes.
 const MAX_PARAMETERS: usize = 10;
 /// The most sizes that a procedure returns.
 const MAX_RESULTS: usize = 8;
+/// The most that it takes or returns, where the further ones are direct and the cost depends on each, as it does on the
+/// lengths in `l1 @ l2 @ ... @ l30`.
+const MAX_DIRECT: usize = 256;
 /// The most sizes that it returns only for the reader.
 const MAX_SHOWN: usize = 3;
-/// The most sizes of one value.
+/// The most sizes of one value, beside pools and the direct sizes that the cost depends on.
 const MAX_SIZES: usize = 8;
 
 /// How much depends on a size.
@@ -87,24 +92,25 @@ pub(crate) fn analyse(
     wanted: Option<&(ProcedureId, Slots)>,
     callees: &mut Callees,
 ) -> Vec<Demands> {
-    let demands = component.iter().map(|_| Demands::default()).collect();
-    let mut flow = Flow { out, contents, component, demands, current: 0, has_changed: false };
-    let seeds = seeds::find(out, contents, component);
-    for (index, id) in component.iter().enumerate() {
-        flow.current = index;
-        seeds[index].sizes.iter().for_each(|(value, size, need)| flow.demand(*value, size, *need));
-        seeds[index].lower_ends.iter().for_each(|end| flow.demand_floor(*end));
-        flow.want(index, main_results(out, *id));
-        flow.want(index, wanted.iter().filter(|it| it.0 == *id).flat_map(|it| it.1.clone()).collect());
+    let (seeds, mut pooling) = (seeds::find(out, contents, component), Pooling::default());
+    // Once a pool is taken, the sizes that it replaces must go, and so must all that they have asked for.
+    loop {
+        let demands = component.iter().map(|_| Demands::default()).collect();
+        let mut flow = Flow {
+            out,
+            contents,
+            component,
+            demands,
+            pooling: pooling.clone(),
+            current: 0,
+            has_changed: false,
+        };
+        flow.run(&seeds, wanted, callees);
+        if flow.pooling == pooling {
+            return flow.demands;
+        }
+        pooling = flow.pooling;
     }
-    let is_recursive =
-        component.len() > 1 || out.procedures[component[0]].callees().any(|it| it == component[0]);
-    sweep(component.len(), |index| {
-        flow.has_changed = false;
-        flow.backwards(index, &seeds[index], callees);
-        flow.has_changed && is_recursive
-    });
-    flow.demands
 }
 
 /// The lengths and the numbers of nodes of what a procedure returns. They are always worked out, for the reader.
@@ -125,7 +131,7 @@ impl Demands {
         let symbols = &out.procedures[id].parameters;
         let mut slots = self.slots(symbols);
         slots.retain(|((position, size), _)| !out.is_absent(symbols[*position], size));
-        most_needed(slots, MAX_PARAMETERS)
+        most_needed(out, slots, MAX_PARAMETERS)
     }
 
     /// The positions of the parameters that need a bound from below.
@@ -134,8 +140,8 @@ impl Demands {
         (0..symbols.len()).filter(|position| self.floors.contains(&symbols[*position])).collect()
     }
 
-    pub(crate) fn results(&self) -> Slots {
-        most_needed(self.results.clone().into_iter().collect(), MAX_RESULTS)
+    pub(crate) fn results(&self, out: &Specialised) -> Slots {
+        most_needed(out, self.results.clone().into_iter().collect(), MAX_RESULTS)
     }
 
     /// What a call must return beyond its main sizes, if these symbols take its results.
@@ -153,13 +159,20 @@ impl Demands {
     }
 }
 
-fn most_needed(mut slots: Slots, limit: usize) -> Slots {
+fn most_needed(out: &Specialised, mut slots: Slots, limit: usize) -> Slots {
     slots.sort_by_key(|((_, size), need)| {
-        (Reverse(need.passed_on()), !size.is_plain(), matches!(size, Size::Largest(..)))
+        (Reverse(need.passed_on()), !size.is_plain(), !size.is_pool(), matches!(size, Size::Largest(..)))
     });
-    slots.truncate(limit);
+    let rest = slots.split_off(limit.min(slots.len()));
+    slots.extend(rest.into_iter().filter(|((_, size), need)| is_essential(out, size, *need)));
+    slots.truncate(MAX_DIRECT);
     slots.sort();
     slots
+}
+
+/// Whether no other size can stand in for this one, so that there is no bound without it.
+fn is_essential(out: &Specialised, size: &Size, need: Need) -> bool {
+    need > Need::Branch && (size.is_pool() || out.types.is_direct(size))
 }
 
 struct Flow<'f, 'a> {
@@ -167,17 +180,36 @@ struct Flow<'f, 'a> {
     contents: &'f Contents,
     component: &'f [ProcedureId],
     demands: Vec<Demands>,
+    pooling: Pooling,
     /// The position in the component of the procedure at hand.
     current: usize,
     has_changed: bool,
 }
 
 impl Flow<'_, '_> {
+    fn run(&mut self, seeds: &[Seeds], wanted: Option<&(ProcedureId, Slots)>, callees: &mut Callees) {
+        let (out, component) = (self.out, self.component);
+        for (index, id) in component.iter().enumerate() {
+            self.current = index;
+            seeds[index].sizes.iter().for_each(|(value, size, need)| self.demand(*value, size, *need));
+            seeds[index].lower_ends.iter().for_each(|end| self.demand_floor(*end));
+            self.want(index, main_results(out, *id));
+            self.want(index, wanted.iter().filter(|it| it.0 == *id).flat_map(|it| it.1.clone()).collect());
+        }
+        let is_recursive =
+            component.len() > 1 || out.procedures[component[0]].callees().any(|it| it == component[0]);
+        sweep(component.len(), |index| {
+            self.has_changed = false;
+            self.backwards(index, &seeds[index], callees);
+            self.has_changed && is_recursive
+        });
+    }
+
     fn backwards(&mut self, index: usize, seeds: &Seeds, callees: &mut Callees) {
         self.current = index;
         for (path, picks) in self.out.procedures[self.component[index]].paths.iter().zip(&seeds.picks) {
             if let Some(results) = &path.results {
-                for ((position, size), need) in self.demands[index].results() {
+                for ((position, size), need) in self.demands[index].results(self.out) {
                     let is_peak = seeds.is_selector && need > Need::Branch;
                     self.demand(results[position], &size, if is_peak { Need::Peak } else { need });
                 }
@@ -212,7 +244,11 @@ impl Flow<'_, '_> {
                             }
                         };
                         for ((position, size), need) in parameters {
-                            self.demand(arguments[position], &size, need);
+                            if size == Size::Height && seeds.rebalanced.contains(&arguments[position]) {
+                                self.demand_main(&[arguments[position]], need);
+                            } else {
+                                self.demand(arguments[position], &size, need);
+                            }
                         }
                         floors.into_iter().for_each(|position| self.demand_floor(arguments[position]));
                     }
@@ -265,8 +301,15 @@ impl Flow<'_, '_> {
             return;
         }
         let sizes = self.demands[self.current].values.entry(value).or_default();
+        let is_symbol = matches!(out.values[value], Value::Symbol(_));
+        if is_symbol && need > Need::Branch && sizes.get(size).is_none_or(|known| *known == Need::Branch) {
+            self.pooling.notice(&out.types, size, out.leaf(value), sizes);
+        }
+        let pool = self.pooling.replacement(&out.types, size, out.leaf(value)).filter(|_| is_symbol);
+        let size = pool.as_ref().unwrap_or(size);
         let need = sizes.get(size).map_or(need, |known| known.and(need));
-        if sizes.get(size).map_or(sizes.len() >= MAX_SIZES, |known| *known == need) {
+        let limit = if is_essential(out, size, need) { MAX_SIZES + 2 * MAX_FIELDS } else { MAX_SIZES };
+        if sizes.get(size).map_or(sizes.len() >= limit, |known| *known == need) {
             return;
         }
         sizes.insert(size.clone(), need);
@@ -275,8 +318,10 @@ impl Flow<'_, '_> {
             Value::Construct(data, constructor, leaves) => {
                 let is_container = out.types.data[*data].is_recursive();
                 let need = match (size, need) {
-                    (Size::Largest(..), Need::Cost | Need::Nested) => Need::Peak,
-                    (Size::Total(..), Need::Peak) if is_container => Need::Cost,
+                    (Size::Largest(..) | Size::LargestLength, Need::Cost | Need::Nested) => Need::Peak,
+                    (Size::Total(..) | Size::TotalLength | Size::Whole, Need::Peak) if is_container => {
+                        Need::Cost
+                    }
                     _ => need,
                 };
                 for (leaf, size) in out.types.recipe(size, *data, *constructor).parts {

@@ -21,6 +21,9 @@ pub(super) struct Seeds {
     pub(super) picks: Vec<FxHashSet<ValueId>>,
     /// Whether it is a loop that returns one of the things that it meets, as `maximum` does, and adds nothing up.
     pub(super) is_selector: bool,
+    /// What it gets back from calls, if it calls itself several times and rotates, as a `filter` of balanced trees
+    /// does. Each rotation may make a tree higher, so their heights are known no better than their nodes.
+    pub(super) rebalanced: FxHashSet<ValueId>,
 }
 
 struct Finder<'f, 'a> {
@@ -66,6 +69,11 @@ fn find_one(
         finder.elements();
     }
     finder.seeds.is_selector = finder.is_selector();
+    let forks = |path: &Path| recursive_calls(path, component).count() > 1;
+    let is_helper = |it: ProcedureId| component.binary_search(&it).is_err() && contents.is_rotator(it);
+    if finder.procedure.paths.iter().any(forks) && finder.procedure.callees().any(is_helper) {
+        finder.seeds.rebalanced.extend(finder.procedure.calls().flat_map(|(_, results)| results));
+    }
     finder.seeds
 }
 

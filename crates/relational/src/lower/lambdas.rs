@@ -13,7 +13,7 @@ const MAX_INLINED_SIZE: usize = 100;
 
 pub(super) fn analyse(module: &mut Module) {
     let mut mentions: Vec<Mentions> =
-        module.lambdas.iter().map(|lambda| module.mentions(lambda.body)).collect();
+        module.lambdas.iter().map(|lambda| module.mentions(lambda.body, |_| false)).collect();
     for (mentions, lambda) in mentions.iter_mut().zip(&module.lambdas) {
         mentions.bound.extend(&lambda.parameters);
     }

@@ -1,6 +1,6 @@
 //! Sizes for the world outside: in words, and as measures of real values.
 
-use recurra_sized_domains::{Measure, Part, Rule, Traversal};
+use recurra_sized_domains::{Measure, Part, Rule, SizeKind, Traversal};
 
 use super::{Field, Size};
 use crate::types::{Constructor, DataId, Kind, Leaf, Types};
@@ -27,6 +27,9 @@ impl Types<'_> {
                 name if data.is_recursive() => format!("number of {name} in {subject}"),
                 name => format!("1 if {subject} is {name}, else 0"),
             },
+            (Size::TotalLength, _) => format!("total length of the lists of subtrees in {subject}"),
+            (Size::LargestLength, _) => format!("largest length of the lists of subtrees in {subject}"),
+            (Size::Whole, _) => format!("total size of {subject}"),
             (Size::Height, _) => format!("height of {subject}"),
             (Size::Total(field, inner) | Size::Largest(field, inner), _) => {
                 let (leaf, part) = (self.leaf(*field), self.describe_field(*field, subject));
@@ -38,19 +41,35 @@ impl Types<'_> {
                         format!("number of {} among {part}", self.data[data].constructors[*tag].name)
                     }
                     (Size::Positive, _) => format!("{word} positive value of {part}"),
-                    _ => {
-                        let inner = self.describe(inner, leaf, &part);
-                        if inner.starts_with(word) { inner } else { format!("{word} {inner}") }
+                    _ if !self.is_direct(inner) && self.kind(inner) == self.kind(size) => {
+                        self.describe(inner, leaf, &part)
                     }
+                    _ => format!("{word} {}", self.describe(inner, leaf, &part)),
                 }
             }
+        }
+    }
+
+    /// How the size compares with the others of a value.
+    pub(crate) fn kind(&self, size: &Size) -> SizeKind {
+        match size {
+            Size::Total(field, inner) | Size::Largest(field, inner) => match (&**inner, self.leaf(*field)) {
+                _ if !self.data[field.data].is_recursive() => self.kind(inner),
+                // These count elements.
+                (Size::Value | Size::Count(_), leaf) if self.is_flag(inner, leaf) => SizeKind::Plain,
+                _ if matches!(size, Size::Total(..)) => SizeKind::Total,
+                _ => SizeKind::Greatest,
+            },
+            Size::Height | Size::LargestLength => SizeKind::Greatest,
+            Size::TotalLength | Size::Whole => SizeKind::Total,
+            _ => SizeKind::Plain,
         }
     }
 
     fn describe_field(&self, field: Field, subject: &str) -> String {
         let data = &self.data[field.data];
         let constructor = &data.constructors[field.constructor];
-        let path = path(constructor, field.leaf);
+        let path = paths(constructor).swap_remove(field.leaf);
         let labels = constructor.name.strip_prefix('{').and_then(|labels| labels.strip_suffix('}'));
         let whole = match (data.kind, labels.and_then(|labels| labels.split(';').nth(path[0]))) {
             (Kind::List, _) => format!("the elements of {subject}"),
@@ -76,8 +95,14 @@ impl Types<'_> {
         if *size == Size::Nodes && self.data[data].kind == Kind::List && group.len() == 1 {
             return Measure::Length;
         }
+        let visited: Vec<DataId> = if *size == Size::Whole {
+            let held = self.within([data.0], |it| self.whole(Leaf::Data(it)) == Some(Size::Whole));
+            held.into_iter().flatten().map(DataId).collect()
+        } else {
+            group.to_vec()
+        };
         let order: Vec<DataId> =
-            [data].into_iter().chain(group.iter().copied().filter(|it| *it != data)).collect();
+            [data].into_iter().chain(visited.into_iter().filter(|it| *it != data)).collect();
         let types = order.iter().map(|data| self.rules(size, *data, &order)).collect();
         Measure::Traversal(Traversal { combine: size.combine(), types })
     }
@@ -96,8 +121,9 @@ impl Types<'_> {
                 _ => &constructor.name,
             };
             let recipe = self.recipe(size, id, index);
+            let paths = if recipe.parts.is_empty() { Vec::new() } else { paths(constructor) };
             let parts = recipe.parts.iter().map(|(leaf, inner)| {
-                let (path, leaf) = (path(constructor, *leaf), constructor.leaves[*leaf]);
+                let (path, leaf) = (paths[*leaf].clone(), constructor.leaves[*leaf]);
                 match order.iter().position(|member| Leaf::Data(*member) == leaf && inner == size) {
                     Some(position) => (path, Part::Subtree(position)),
                     None => (path, Part::Element(self.measure(inner, leaf))),
@@ -110,12 +136,12 @@ impl Types<'_> {
     }
 }
 
-/// The position of the field that holds a leaf, then the positions in tuples that lead to it.
-fn path(constructor: &Constructor, leaf: usize) -> Vec<usize> {
+/// For each leaf, the position of the field that holds it, then the positions in tuples that lead to it.
+fn paths(constructor: &Constructor) -> Vec<Vec<usize>> {
     let fields = constructor.fields.iter().enumerate();
-    let mut paths = fields
-        .flat_map(|(index, field)| field.leaves().into_iter().map(move |it| [vec![index], it.0].concat()));
-    paths.nth(leaf).expect("a constructor's leaves are those of its fields")
+    fields
+        .flat_map(|(index, field)| field.leaves().into_iter().map(move |it| [vec![index], it.0].concat()))
+        .collect()
 }
 
 fn is_zero(measure: &Measure) -> bool {

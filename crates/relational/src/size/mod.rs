@@ -1,6 +1,7 @@
 //! The sizes that a type offers, and how the size of a value follows from those of its fields.
 
 mod describe;
+mod pools;
 
 use std::rc::Rc;
 
@@ -37,6 +38,12 @@ pub(crate) enum Size {
     Total(Field, Rc<Size>),
     /// The maximum, over all nodes, of a size of one field.
     Largest(Field, Rc<Size>),
+    /// The sum of the lengths of the lists of subtrees that the nodes hold, in whichever field.
+    TotalLength,
+    /// The greatest of those lengths.
+    LargestLength,
+    /// The nodes of the value and of all that it holds, and the characters of its strings.
+    Whole,
 }
 
 /// A leaf of the fields of a constructor.
@@ -58,7 +65,7 @@ impl Size {
     fn nesting(&self) -> usize {
         match self {
             Size::Total(_, inner) | Size::Largest(_, inner) => 1 + inner.nesting(),
-            _ => 0,
+            _ => usize::from(self.is_pool()),
         }
     }
 
@@ -76,7 +83,11 @@ impl Size {
     }
 
     fn combine(&self) -> Combine {
-        if matches!(self, Size::Height | Size::Largest(..)) { Combine::Max } else { Combine::Sum }
+        if matches!(self, Size::Height | Size::Largest(..) | Size::LargestLength) {
+            Combine::Max
+        } else {
+            Combine::Sum
+        }
     }
 }
 
@@ -127,6 +138,21 @@ impl Types<'_> {
                     parts.insert(0, (field.leaf, (**inner).clone()));
                 }
                 false
+            }
+            Size::TotalLength | Size::LargestLength => {
+                let leaves = &data.constructors[constructor].leaves;
+                let is_list = |leaf: &usize| {
+                    self.spine(id) != Some(*leaf)
+                        && leaves[*leaf].data().and_then(|it| self.spine(it)).is_some()
+                };
+                parts.extend(data.subtrees(constructor).filter(is_list).map(|leaf| (leaf, Size::Length)));
+                false
+            }
+            Size::Whole => {
+                let leaves = data.constructors[constructor].leaves.iter().enumerate();
+                let elements = leaves.filter(|(_, leaf)| !data.is_subtree(**leaf));
+                parts.extend(elements.filter_map(|(at, leaf)| Some((at, self.whole(*leaf)?))));
+                data.is_recursive() && self.is_node(data, constructor)
             }
             Size::Value | Size::Positive | Size::Negative => false,
         };
@@ -188,8 +214,15 @@ impl Types<'_> {
 
     /// How the size combines the elements of the outermost recursive type whose elements it looks at.
     fn outermost(&self, size: &Size) -> Option<Combine> {
-        let (Size::Total(field, inner) | Size::Largest(field, inner)) = size else { return None };
-        if self.data[field.data].is_recursive() { Some(size.combine()) } else { self.outermost(inner) }
+        match size {
+            Size::Total(field, inner) if !self.data[field.data].is_recursive() => self.outermost(inner),
+            _ => (!size.is_plain()).then(|| size.combine()),
+        }
+    }
+
+    /// Whether the size is that of the value or of one field, and looks at no elements of a list or a tree.
+    pub(crate) fn is_direct(&self, size: &Size) -> bool {
+        self.outermost(size).is_none()
     }
 
     /// The least size that is never negative and never below this one.

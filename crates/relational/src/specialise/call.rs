@@ -238,7 +238,7 @@ impl Run<'_, '_> {
             Some(lambda) => &module.lambdas[*lambda].name,
             None => &self.specialiser.out.procedures[self.procedure].name,
         };
-        let variables = module.free_variables(code);
+        let variables = module.free_variables(code).to_vec();
         let inputs: Vec<ValueId> = variables.iter().map(|variable| env[variable]).collect();
         let header =
             Header { variables, ..self.header(&format!("{}_part", owner.trim_end_matches("_part")), code) };

@@ -19,6 +19,12 @@ const MAX_TESTS: usize = 24;
 /// How many tests and calls together one path may make outside a recursive function. Inside one, a cut would hide
 /// from the later calls how their arguments are related.
 const MAX_TESTS_AND_CALLS: usize = 24;
+/// How many variables the code after a cut for calls may need. With more, passing them on is worse than a long path.
+const MAX_PASSED: usize = 256;
+/// How many applications lie between two cuts of a deeply nested expression.
+const CALLS_PER_CUT: usize = 32;
+/// The fewest tests in a row for which paths meet again in code without calls.
+const MIN_CHAIN: usize = 6;
 /// Code with at most this many nodes is not worth a procedure.
 const TRIVIAL_SIZE: usize = 12;
 /// The longest string that is worked out from literals.
@@ -37,6 +43,8 @@ pub(super) struct State {
     pub(super) resumption: Option<Resumption>,
     pub(super) tests: usize,
     pub(super) calls: usize,
+    /// Whether a cut for its calls has been declined.
+    pub(super) is_uncut: bool,
     pub(super) span: Option<Span>,
 }
 
@@ -107,13 +115,20 @@ impl<'s, 'a> Run<'s, 'a> {
                 return Vec::new();
             }
             self.inlined += usize::from(!self.inlining.is_empty());
-            if self.is_long(&state) && node.size > TRIVIAL_SIZE && self.can_outline(id, env) {
+            if (self.is_long(&mut state, id) || self.is_crowded(id, copies))
+                && node.size > TRIVIAL_SIZE
+                && self.can_outline(id, env)
+            {
                 return self.outline(id, env, state, copies);
             }
             let Code::Bind(variable, first, rest) = node.code else {
                 return deep(|| self.rule(id, env, state, copies));
             };
-            let mut returns = self.joined(first, env, state, copies);
+            let mut returns = if self.is_deep(first, id) && self.can_outline(first, env) {
+                self.outline(first, env, state, copies)
+            } else {
+                self.joined(first, env, state, copies)
+            };
             let copies = copies.saturating_mul(returns.len());
             if returns.len() == 1 {
                 let value;
@@ -130,11 +145,35 @@ impl<'s, 'a> Run<'s, 'a> {
         }
     }
 
-    fn is_long(&self, state: &State) -> bool {
+    fn is_recursive(&self) -> bool {
         let source = self.specialiser.origins[self.procedure.0].key.source;
-        let is_recursive =
-            matches!(source, Source::Body(body) if self.specialiser.module.loops.contains(&body));
-        state.tests >= MAX_TESTS || (!is_recursive && state.tests + state.calls >= MAX_TESTS_AND_CALLS)
+        matches!(source, Source::Body(body) if self.specialiser.module.loops.contains(&body))
+    }
+
+    /// Whether to cut off the code that comes first in `whole`. In `l |> f |> g |> ...` nearly all the calls are in
+    /// that, at every stage, so there is never a long rest to cut.
+    fn is_deep(&self, first: CodeId, whole: CodeId) -> bool {
+        let band = |code: CodeId| self.specialiser.module.nodes[code].calls / CALLS_PER_CUT;
+        band(first) >= 2 && band(whole) == band(first) + 1 && !self.is_recursive()
+    }
+
+    fn is_long(&self, state: &mut State, rest: CodeId) -> bool {
+        let has_many_calls =
+            !self.is_recursive() && !state.is_uncut && state.tests + state.calls >= MAX_TESTS_AND_CALLS;
+        state.is_uncut |= has_many_calls && self.specialiser.module.free_variables(rest).len() > MAX_PASSED;
+        state.tests >= MAX_TESTS || (has_many_calls && !state.is_uncut)
+    }
+
+    /// Whether the paths are to meet again before this code, which starts with more branches than they have room for.
+    /// In `(a && b) || (c && d) || ...` each would otherwise go through the whole chain, with a call at every link.
+    /// The cut hides little if the code calls nothing, or would be cut anyway.
+    fn is_crowded(&self, id: CodeId, copies: usize) -> bool {
+        let nodes = &self.specialiser.module.nodes;
+        let Code::Bind(_, first, rest) = nodes[id].code else { return false };
+        copies > 1
+            && (2..=MAX_COPIES).contains(&nodes[first].forks)
+            && copies.saturating_mul(nodes[first].forks) > MAX_COPIES
+            && nodes[rest].tests >= if nodes[id].calls > 0 { MAX_TESTS } else { MIN_CHAIN }
     }
 
     /// Runs code that more code follows, in a procedure of its own if it would multiply the paths too much.

@@ -27,9 +27,19 @@ pub(super) struct Writer<'w, 'a> {
     pub(super) facts: Facts,
     /// The sizes that have been worked out.
     sizes: FxHashMap<ValueId, Vec<(Size, Linear)>>,
+    shares: Vec<Share>,
     /// The answer to each question that the facts did not settle, and how many have been asked.
     answers: Vec<bool>,
     asked: usize,
+}
+
+/// Some sizes of a value that together are at most one of its pools.
+struct Share {
+    value: ValueId,
+    pool: Size,
+    sizes: Vec<Size>,
+    /// The pool less those sizes.
+    left: Linear,
 }
 
 /// The clauses for one path of a procedure: one for each answer to the questions that its arithmetic raises.
@@ -42,8 +52,8 @@ pub(super) fn write(
 ) -> Vec<Clause> {
     let (mut clauses, mut answers) = (Vec::new(), Vec::new());
     loop {
-        let mut writer =
-            Writer { out, demands, facts: Facts::default(), sizes: FxHashMap::default(), answers, asked: 0 };
+        let (facts, sizes, shares) = Default::default();
+        let mut writer = Writer { out, demands, facts, sizes, shares, answers, asked: 0 };
         clauses.push(writer.path(own, path, callees));
         answers = writer.answers;
         let Some(last) = answers.iter().rposition(|answer| *answer) else { return clauses };
@@ -76,7 +86,7 @@ impl Writer<'_, '_> {
                     let arguments: Vec<Linear> = callee
                         .parameters
                         .iter()
-                        .map(|((at, size), _)| self.size(arguments[*at], size))
+                        .map(|((at, size), _)| self.argument(arguments[*at], size))
                         .collect();
                     if let Some((cost, sizes)) = &callee.formula {
                         charge = (charge.0 + at_arguments(cost, &arguments), charge.1.or(*span));
@@ -105,6 +115,9 @@ impl Writer<'_, '_> {
             own.results.iter().map(|((at, size), _)| self.size(values[*at], size)).collect()
         };
         let results = path.results.as_ref().map(sizes);
+        for share in &self.shares {
+            self.facts.assume(share.left.clone(), Comparison::Ge, Linear::default());
+        }
         let (calls, call_spans) = calls.into_iter().unzip();
         Clause {
             facts: std::mem::take(&mut self.facts),
@@ -114,6 +127,16 @@ impl Writer<'_, '_> {
             results,
             span: path.span,
         }
+    }
+
+    /// A size that a callee takes. The number of nodes may be in demand in place of the height.
+    fn argument(&mut self, value: ValueId, size: &Size) -> Linear {
+        let is_replaced = *size == Size::Height && self.demands.of(value).all(|(it, _)| it != size);
+        let found = self.size(value, size);
+        if is_replaced {
+            self.bound_height(value);
+        }
+        found
     }
 
     /// The locals that take the results of a call.
@@ -154,11 +177,7 @@ impl Writer<'_, '_> {
             let parts: Vec<Linear> =
                 recipe.parts.iter().map(|(leaf, size)| self.field(fields[*leaf], size)).collect();
             if recipe.combine == Combine::Sum || parts.len() <= 1 {
-                self.facts.assume(
-                    rest,
-                    Comparison::Eq,
-                    parts.into_iter().fold(Linear::default(), |a, b| a + b),
-                );
+                self.facts.assume(rest, Comparison::Eq, parts.into_iter().sum());
             } else {
                 parts.into_iter().for_each(|part| self.facts.assume(part, Comparison::Le, rest.clone()));
             }
@@ -224,7 +243,7 @@ impl Writer<'_, '_> {
             return known;
         }
         let found = deep(|| self.work_out(value, size)).filter(|found| found.weight() <= MAX_WEIGHT);
-        let found = found.unwrap_or_else(|| self.unknown(self.out.leaf(value), size));
+        let found = found.unwrap_or_else(|| self.unknown(value, size));
         self.record(value, size, found.clone());
         found
     }
@@ -265,7 +284,7 @@ impl Writer<'_, '_> {
                     parts.retain(|part| *part != Linear::default());
                     parts = vec![Linear::operation(Operation::Max, parts)];
                 }
-                parts.into_iter().fold(Linear::number(recipe.weight), |a, b| a + b)
+                Linear::number(recipe.weight) + parts.into_iter().sum()
             }
             _ => return None,
         })
@@ -284,10 +303,26 @@ impl Writer<'_, '_> {
         Some(self.size(value, &size))
     }
 
-    /// A size of which only what its type says is known.
-    fn unknown(&mut self, leaf: Leaf, size: &Size) -> Linear {
-        let types = &self.out.types;
+    /// A size of which only what its type and the value's pools say is known.
+    fn unknown(&mut self, value: ValueId, size: &Size) -> Linear {
+        let (types, leaf) = (&self.out.types, self.out.leaf(value));
         let local = self.facts.local(types.sort(size, leaf));
+        for pool in &Size::POOLS {
+            if let Some(limit) = self.recorded(value, pool).filter(|_| types.is_within(size, pool, leaf)) {
+                let is_open = |it: &&mut Share| {
+                    (it.value, &it.pool) == (value, pool)
+                        && *pool != Size::LargestLength
+                        && it.sizes.iter().all(|other| other.is_apart_from(size))
+                };
+                if let Some(share) = self.shares.iter_mut().find(is_open) {
+                    share.sizes.push(size.clone());
+                    share.left = share.left.clone() - local.clone();
+                } else {
+                    let (pool, sizes) = (pool.clone(), vec![size.clone()]);
+                    self.shares.push(Share { value, pool, sizes, left: limit - local.clone() });
+                }
+            }
+        }
         if types.is_flag(size, leaf) {
             self.facts.assume(local.clone(), Comparison::Le, Linear::number(1));
         } else if *size == Size::Nodes && types.has_node(leaf) {

@@ -1,6 +1,6 @@
 //! From functions over sizes to a recurrence system, with names that people can read.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_int::IBig;
 use recurra_ir::Comparison;
@@ -8,6 +8,7 @@ use recurra_pcfc_sizeorder::Program;
 use recurra_recurrence::{
     self as recurrence, Binary, Condition, Definition, Exit, Expr, Rounding, Sort, Step, System,
 };
+use recurra_sized_domains::SizeKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::linear::{Factor, Linear, Operation, Variable};
@@ -18,10 +19,18 @@ use crate::paths::Constant;
 use crate::size::Size;
 use crate::types::Types;
 
-/// The system of all that the roots call, and the name of each root in it.
-pub(crate) fn system(program: &Program, written: &Functions, roots: &[Signature]) -> (System, Vec<String>) {
+/// What an entry says of a root.
+pub(crate) struct Root {
+    /// Its name in the system.
+    pub(crate) name: String,
+    /// The kinds of the parameters of the functions that no earlier root calls, unless all are plain.
+    pub(crate) kinds: BTreeMap<String, Vec<SizeKind>>,
+}
+
+/// The system of all that the roots call.
+pub(crate) fn system(program: &Program, written: &Functions, roots: &[Signature]) -> (System, Vec<Root>) {
     let roots: Vec<FunctionId> = roots.iter().map(|root| root.function).collect();
-    let callees = |index: usize| {
+    let callees = |index: usize| -> Vec<usize> {
         written.functions[index].clauses.iter().flat_map(|it| &it.calls).map(|call| call.callee.0).collect()
     };
     let reached: Vec<FunctionId> =
@@ -39,7 +48,23 @@ pub(crate) fn system(program: &Program, written: &Functions, roots: &[Signature]
     }
     let functions = reached.iter().map(|id| emitter.function(*id)).collect();
     let constants = emitter.constants.iter().map(|constant| declare(program, constant)).collect();
-    (System { constants, functions }, roots.iter().map(|root| emitter.names[root].clone()).collect())
+    let mut seen = FxHashSet::default();
+    let root = |root: &FunctionId| {
+        let (mut pending, mut kinds) = (vec![root.0], BTreeMap::new());
+        while let Some(index) = pending.pop() {
+            if !seen.insert(index) {
+                continue;
+            }
+            pending.extend(callees(index));
+            let sizes = written.functions[index].parameters.iter();
+            let own: Vec<SizeKind> = sizes.map(|(_, size)| written.out.types.kind(size)).collect();
+            if own.iter().any(|kind| *kind != SizeKind::Plain) {
+                kinds.insert(emitter.names[&FunctionId(index)].clone(), own);
+            }
+        }
+        Root { name: emitter.names[root].clone(), kinds }
+    };
+    (System { constants, functions }, roots.iter().map(root).collect())
 }
 
 fn declare(program: &Program, constant: &Constant) -> recurrence::Variable {
@@ -57,8 +82,8 @@ fn declare(program: &Program, constant: &Constant) -> recurrence::Variable {
 fn letters(types: &Types, size: &Size) -> &'static str {
     match size {
         Size::Total(field, inner) if !types.data[field.data].is_recursive() => letters(types, inner),
-        Size::Total(..) => "stpq",
-        Size::Largest(..) => "wz",
+        Size::Total(..) | Size::TotalLength | Size::Whole => "stpq",
+        Size::Largest(..) | Size::LargestLength => "wz",
         Size::Height => "hg",
         _ => "nmkpqlj",
     }
@@ -101,8 +126,7 @@ impl Emitter<'_, '_> {
         let procedure = &out.procedures[function.procedure];
         let mut scope = self.parameters(function);
         let results = function.result_meanings(out).into_iter();
-        let results =
-            results.map(|(sort, meaning)| recurrence::Variable { name: scope.name("ruvxyz"), sort, meaning });
+        let results = results.map(|it| it.named(scope.name("ruvxyz")));
         let results = results.collect();
         let clauses = function.clauses.iter().map(|clause| self.clause(clause, scope.clone())).collect();
         let definition = match &procedure.refusal {
@@ -121,17 +145,11 @@ impl Emitter<'_, '_> {
             parameters: Vec::new(),
             locals: Vec::new(),
         };
-        for ((position, size), (sort, meaning)) in
-            function.parameters.iter().zip(function.parameter_meanings(out))
-        {
+        for ((position, size), meaning) in function.parameters.iter().zip(function.parameter_meanings(out)) {
             let label = out.labels.get(&out.procedures[function.procedure].parameters[*position]);
             let name =
                 label.filter(|it| *size == Size::Value && is_word(it) && scope.taken.insert((*it).clone()));
-            scope.parameters.push(recurrence::Variable {
-                name: name.cloned().unwrap_or_default(),
-                sort,
-                meaning,
-            });
+            scope.parameters.push(meaning.named(name.cloned().unwrap_or_default()));
         }
         for (index, (_, size)) in function.parameters.iter().enumerate() {
             if scope.parameters[index].name.is_empty() {

@@ -1,5 +1,6 @@
 //! Integer expressions in a normal form: sums of multiples of variables and of other operations.
 
+use std::iter::Sum;
 use std::ops::{Add, Neg, Sub};
 
 use dashu_base::{BitTest, DivEuclid, UnsignedAbs};
@@ -165,12 +166,22 @@ impl Add for Linear {
     fn add(mut self, other: Linear) -> Linear {
         for (factor, coefficient) in other.terms {
             match self.terms.binary_search_by(|(known, _)| known.cmp(&factor)) {
-                Ok(position) => self.terms[position].1 += coefficient,
+                Ok(position) => {
+                    self.terms[position].1 += coefficient;
+                    if self.terms[position].1.is_zero() {
+                        self.terms.remove(position);
+                    }
+                }
                 Err(position) => self.terms.insert(position, (factor, coefficient)),
             }
         }
-        self.terms.retain(|(_, coefficient)| !coefficient.is_zero());
         Linear { constant: self.constant + other.constant, ..self }
+    }
+}
+
+impl Sum for Linear {
+    fn sum<I: Iterator<Item = Linear>>(parts: I) -> Linear {
+        parts.fold(Linear::default(), Add::add)
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod clause;
+mod copies;
 mod emit;
 mod facts;
 mod linear;
@@ -17,7 +18,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use recurra_ir::{Span, deep};
-use recurra_recurrence::Sort;
+use recurra_recurrence::{Sort, Variable};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::demand::{self, Contents, Demands, Need, Slot, Slots};
@@ -71,7 +72,7 @@ pub(crate) struct Signature {
     /// The positions of the integers that it takes whose cost grows as they fall.
     floors: Vec<usize>,
     pub(crate) results: Slots,
-    /// Its cost and results, if it has no choice to make and nothing to call. These then stand for a call of it.
+    /// Its cost and results, if it has nothing to call and its choices matter little. These then stand for a call of it.
     formula: Option<(Linear, Vec<Linear>)>,
 }
 
@@ -81,10 +82,17 @@ struct Text {
     name: String,
     span: Option<Span>,
     refusal: Option<String>,
-    /// What each parameter and then each result means, and whether it is a natural.
-    variables: Vec<(String, bool)>,
+    /// What each parameter and then each result means.
+    variables: Vec<Meaning>,
     /// The clauses, with the members of the function's own component numbered down from the last position there is.
     clauses: Vec<Clause>,
+}
+
+/// A parameter or a result, but for its name.
+#[derive(PartialEq, Eq, Hash)]
+struct Meaning {
+    is_natural: bool,
+    words: String,
 }
 
 /// Procedures that are recursive together, in order.
@@ -181,7 +189,7 @@ impl<'f, 'a> Functions<'f, 'a> {
             procedure: *member,
             parameters: demands.parameters(out, *member),
             floors: demands.floors(out, *member),
-            results: demands.results(),
+            results: demands.results(out),
             formula: None,
         };
         let mut signatures: Vec<Signature> =
@@ -191,14 +199,17 @@ impl<'f, 'a> Functions<'f, 'a> {
             .zip(&demands)
             .map(|(own, demands)| self.function_of(own, demands, &signatures))
             .collect();
-        merge::tidy(&mut functions, first);
+        merge::tidy(out, &mut functions, first);
 
         let start = self.place(&functions);
         for (index, (signature, function)) in signatures.iter_mut().zip(functions).enumerate() {
             signature.function = FunctionId(start.0 + index);
             signature.parameters.retain(|(slot, _)| function.parameters.contains(slot));
             // A total of numbers that a loop counts through grows as a nested loop does.
-            let adds_up = signature.results.iter().any(|((_, size), _)| matches!(size, Size::Total(..)));
+            let adds_up = signature
+                .results
+                .iter()
+                .any(|((_, size), _)| matches!(size, Size::Total(..) | Size::TotalLength | Size::Whole));
             for ((_, size), need) in signature.parameters.iter_mut().filter(|it| it.1 > Need::Branch) {
                 if *depth > 1 || (*depth == 1 && adds_up && *size == Size::Value) {
                     *need = Need::Nested;
@@ -243,31 +254,50 @@ impl<'f, 'a> Functions<'f, 'a> {
     }
 }
 
-impl Function {
-    fn formula(&self) -> Option<(Linear, Vec<Linear>)> {
-        let [Clause { facts, charges, results, .. }] = self.clauses.as_slice() else { return None };
-        let [(cost, _)] = charges.as_slice() else { return None };
-        let results = results.as_ref().filter(|_| facts.ranges.is_empty() && facts.locals.is_empty())?;
-        (cost.weight() <= clause::MAX_WEIGHT).then(|| (cost.clone(), results.clone()))
+impl Meaning {
+    fn new(sort: Sort, words: String) -> Meaning {
+        Meaning { is_natural: sort == Sort::Natural, words }
     }
 
-    /// The sort and the meaning of each parameter.
-    fn parameter_meanings(&self, out: &Specialised) -> Vec<(Sort, String)> {
+    fn named(self, name: String) -> Variable {
+        let sort = if self.is_natural { Sort::Natural } else { Sort::Integer };
+        Variable { name, sort, meaning: self.words }
+    }
+}
+
+impl Function {
+    /// The greatest cost and the results, if every clause returns the same without a call.
+    fn formula(&self) -> Option<(Linear, Vec<Linear>)> {
+        let (first, rest) = self.clauses.split_first()?;
+        let results = first.results.as_ref()?;
+        if self.clauses.iter().any(|clause| !clause.calls.is_empty() || clause.results != first.results) {
+            return None;
+        }
+        let Clause { mut facts, charges, .. } =
+            rest.iter().try_fold(first.clone(), |all, it| all.hull(it))?;
+        let cost = &charges.first()?.0;
+        // The caller does not get the guard, so that must not be what keeps a size or the cost from being negative.
+        let is_guarded = !std::mem::take(&mut facts.ranges).is_empty();
+        let stands_alone = |it: &Linear| it.locals().is_empty() && (!is_guarded || facts.is_natural(it));
+        (results.iter().chain([cost]).all(stands_alone) && cost.weight() <= clause::MAX_WEIGHT)
+            .then(|| (cost.clone(), results.clone()))
+    }
+
+    fn parameter_meanings(&self, out: &Specialised) -> Vec<Meaning> {
         let symbols = &out.procedures[self.procedure].parameters;
         let describe = |(at, size): &Slot| {
-            (out.types.sort(size, out.leaf(symbols[*at])), out.meaning(symbols[*at], size))
+            Meaning::new(out.types.sort(size, out.leaf(symbols[*at])), out.meaning(symbols[*at], size))
         };
         self.parameters.iter().map(describe).collect()
     }
 
-    /// The sort and the meaning of each result.
-    fn result_meanings(&self, out: &Specialised) -> Vec<(Sort, String)> {
+    fn result_meanings(&self, out: &Specialised) -> Vec<Meaning> {
         let leaves = out.procedures[self.procedure].result.leaves();
         let describe = |(position, size): &Slot| {
             let (path, leaf) = &leaves[*position];
             let subject =
                 path.iter().fold("the result".to_owned(), |whole, it| format!("part {} of {whole}", it + 1));
-            (out.types.sort(size, *leaf), out.types.describe(size, *leaf, &subject))
+            Meaning::new(out.types.sort(size, *leaf), out.types.describe(size, *leaf, &subject))
         };
         self.results.iter().map(describe).collect()
     }
@@ -275,8 +305,7 @@ impl Function {
     /// The text of a function whose component starts at the position `first`.
     fn text(&self, out: &Specialised, first: usize) -> Text {
         let Procedure { name, span, refusal, .. } = &out.procedures[self.procedure];
-        let variables = self.parameter_meanings(out).into_iter().chain(self.result_meanings(out));
-        let variables = variables.map(|(sort, meaning)| (meaning, sort == Sort::Natural)).collect();
+        let variables = self.parameter_meanings(out).into_iter().chain(self.result_meanings(out)).collect();
         let mut clauses = self.clauses.clone();
         for call in clauses.iter_mut().flat_map(|clause| &mut clause.calls).filter(|it| it.callee.0 >= first)
         {

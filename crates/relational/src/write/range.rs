@@ -69,19 +69,19 @@ impl Range {
         Range { except, ..ends }
     }
 
-    /// The union, if it leaves at most single points out between its ends.
-    pub(super) fn union(&self, other: &Range) -> Option<Range> {
+    /// How many integers lie between the two ranges.
+    pub(super) fn gap(&self, other: &Range) -> IBig {
+        let ends = [(&self.high, &other.low), (&other.high, &self.low)].into_iter();
+        let gaps = ends.filter_map(|(below, above)| Some(above.as_ref()? - below.as_ref()? - IBig::ONE));
+        gaps.fold(IBig::ZERO, IBig::max)
+    }
+
+    /// The union, with the gap filled.
+    pub(super) fn hull(&self, other: &Range) -> Range {
         let mut except: BTreeSet<IBig> = self.except.union(&other.except).cloned().collect();
-        for (below, above) in [(&self.high, &other.low), (&other.high, &self.low)] {
-            if let (Some(below), Some(above)) = (below, above)
-                && above - below > IBig::ONE
-            {
-                return None;
-            }
-        }
         except.retain(|point| !self.contains(point) && !other.contains(point));
         let high = self.high.clone().zip(other.high.clone()).map(|(a, b)| a.max(b));
-        Some(Range { low: self.low.clone().min(other.low.clone()), high, except })
+        Range { low: self.low.clone().min(other.low.clone()), high, except }
     }
 
     fn contains(&self, point: &IBig) -> bool {

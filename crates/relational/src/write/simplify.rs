@@ -14,6 +14,8 @@ use super::range::Range;
 const MAX_ELIMINATIONS: usize = 100;
 /// The most facts of a clause that are compared in pairs.
 const MAX_COMPARED_FACTS: usize = 16;
+/// The most single values that a guard rules out for one sum. Each doubles the cases that the solver looks at.
+const MAX_EXCEPTIONS: usize = 8;
 
 /// Where a local occurs.
 #[derive(Clone, Default)]
@@ -28,13 +30,67 @@ struct Usage {
 
 impl Clause {
     pub(super) fn simplify(&mut self) {
+        self.fold_sums();
+        self.drop_lone_parts();
         for _ in 0..MAX_ELIMINATIONS {
             if self.facts.is_absurd || !self.eliminate() {
                 break;
             }
         }
+        self.drop_exceptions();
         self.drop_weaker_facts();
         self.renumber();
+    }
+
+    /// Returns `n - 1` for `a + b` where `a + b = n - 1`. The rotations of a tree then all return the same.
+    fn fold_sums(&mut self) {
+        let Some(results) = self.results.as_mut().filter(|_| self.calls.is_empty()) else { return };
+        for (sum, range) in &self.facts.ranges {
+            let is_local =
+                |(factor, _): &&(Factor, IBig)| matches!(factor, Factor::Variable(Variable::Local(_)));
+            let parts: Vec<&(Factor, IBig)> = sum.terms.iter().filter(is_local).collect();
+            let Some(point) = range.as_point().filter(|_| parts.len() > 1) else { continue };
+            let zero = sum.clone() - Linear::number(point.clone());
+            for result in results.iter_mut() {
+                let mut folded = [result.clone() + zero.clone(), result.clone() - zero.clone()].into_iter();
+                let has_none =
+                    |it: &Linear| !it.terms.iter().any(|term| parts.iter().any(|part| part.0 == term.0));
+                if let Some(folded) = folded.find(has_none) {
+                    *result = folded;
+                }
+            }
+        }
+    }
+
+    /// Turns `a + b + c + ... = n` into `a <= n` at once, where a match has opened very many fields that nothing uses.
+    fn drop_lone_parts(&mut self) {
+        if self.facts.locals.len() <= MAX_ELIMINATIONS {
+            return;
+        }
+        let usage = self.usage();
+        let is_lone = |facts: &Facts, factor: &Factor| {
+            matches!(factor, Factor::Variable(Variable::Local(local))
+                if matches!(usage[*local], Usage { set_by: 0, first_use: None, in_facts: 1 })
+                    && !facts.ranges.contains_key(&Linear::factor(factor.clone())))
+        };
+        for sum in self.facts.ranges.keys().filter(|sum| sum.terms.len() > 2).cloned().collect::<Vec<_>>() {
+            let (lone, terms): (Vec<_>, _) =
+                sum.terms.iter().cloned().partition(|it| is_lone(&self.facts, &it.0));
+            if let Some(range) = self.facts.ranges.remove(&sum) {
+                let widen = |range: Range, (factor, coefficient): (Factor, IBig)| {
+                    range.plus_multiple(&-coefficient, &self.facts.implied(&Linear::factor(factor)))
+                };
+                let range = lone.into_iter().fold(range, widen);
+                self.facts.confine(&Linear { terms, constant: IBig::ZERO }, &range);
+            }
+        }
+    }
+
+    /// Forgets the values that a long chain of tests such as `n = 4`, `n = 7`, ... has ruled out.
+    fn drop_exceptions(&mut self) {
+        for range in self.facts.ranges.values_mut().filter(|range| range.except.len() > MAX_EXCEPTIONS) {
+            range.except.clear();
+        }
     }
 
     /// Eliminates one free local, if it can.

@@ -279,6 +279,7 @@ impl<'a> Assembly<'a> {
             overhead: Nat(Nat::from(program.application_cost).0 * call.arguments),
             results: size.map(|size| (names[size].clone(), phrase.to_owned())).into_iter().collect(),
             result_measures: size.map(|_| measure).into_iter().collect(),
+            size_kinds: Default::default(),
         }
     }
 
