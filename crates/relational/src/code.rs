@@ -10,6 +10,7 @@ use recurra_ir::{Comparison, Literal, Prim, Span, deep};
 use recurra_pcfc_sizeorder::TypeId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::label::Label;
 use crate::table::id;
 
 /// Along a chain, the free variables are kept once in so many nodes. Cutting it at many places then reads it about once.
@@ -18,8 +19,8 @@ const BAND: usize = 256;
 /// The code of a whole program.
 #[derive(Default)]
 pub(crate) struct Module {
-    /// Each variable's name in the source, which may be empty.
-    pub(crate) names: Vec<String>,
+    /// What each variable is called, if anything.
+    pub(crate) names: Vec<Option<Label>>,
     pub(crate) atoms: Vec<Atom>,
     pub(crate) nodes: Vec<Node>,
     pub(crate) lambdas: Vec<Lambda>,
@@ -31,7 +32,7 @@ pub(crate) struct Module {
     free: RefCell<FxHashMap<CodeId, Rc<[Var]>>>,
 }
 
-id!(/** A variable. */ Var => String);
+id!(/** A variable. */ Var => Option<Label>);
 id!(/** An atom. */ AtomId => Atom);
 id!(/** A piece of code. */ CodeId => Node);
 id!(/** A function's text. */ LambdaId => Lambda);

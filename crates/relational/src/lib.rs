@@ -25,6 +25,7 @@
 mod code;
 mod demand;
 mod graph;
+mod label;
 mod lower;
 mod paths;
 mod size;

@@ -7,6 +7,7 @@ use recurra_pcfc_sizeorder::TypeId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::LambdaId;
+use crate::label::Label;
 use crate::size::Size;
 use crate::table::id;
 use crate::types::{DataId, Leaf, Shape, Types};
@@ -20,7 +21,7 @@ pub(crate) struct Specialised<'a> {
     pub(crate) values: Vec<Value>,
     pub(crate) procedures: Vec<Procedure>,
     /// What the user calls each parameter.
-    pub(crate) labels: FxHashMap<ValueId, String>,
+    pub(crate) labels: FxHashMap<ValueId, Label>,
     /// What each parameter means that stands for no value of the program.
     pub(crate) meanings: FxHashMap<ValueId, String>,
     /// The parameters that take the arguments of a query.
@@ -142,7 +143,7 @@ impl<'a> Specialised<'a> {
 
     /// What a size of a parameter means, such as `length of xs`.
     pub(crate) fn meaning(&self, parameter: ValueId, size: &Size) -> String {
-        let described = || self.types.describe(size, self.leaf(parameter), &self.labels[&parameter]);
+        let described = || self.types.describe(size, self.leaf(parameter), &self.labels[&parameter].text);
         self.meanings.get(&parameter).cloned().unwrap_or_else(described)
     }
 

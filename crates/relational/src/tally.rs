@@ -203,7 +203,8 @@ fn copy(out: &mut Specialised, id: ProcedureId, list: usize, test: &Test) -> Pro
             procedure.paths.push(path);
         }
     }
-    out.meanings.insert(count, format!("number of elements of {} that pass the test", out.labels[&list]));
+    out.meanings
+        .insert(count, format!("number of elements of {} that pass the test", out.labels[&list].text));
     procedure.parameters.push(count);
     ProcedureId::push(&mut out.procedures, procedure)
 }

@@ -25,7 +25,7 @@ impl Lowering<'_> {
         deep(|| match (signature(program, ty), signature(program, sized), &program[ty], &program[sized]) {
             (Some((parameters, result)), Some((sizes, sized)), ..) => {
                 let function = self.reserve(&self.owner.clone(), ty, false);
-                let variables: Vec<_> = parameters.iter().map(|_| self.variable("")).collect();
+                let variables: Vec<_> = parameters.iter().map(|_| self.variable()).collect();
                 let body = self.scope(|lowering| {
                     let arguments = (0..variables.len()).map(|index| {
                         let argument = lowering.atom(Atom::Var(variables[index]));

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::{LambdaId, Mentions, Module, Var};
 use crate::graph::components;
+use crate::label::Label;
 
 /// The most nodes of a function that is copied into its callers, those that it copies in turn included.
 const MAX_INLINED_SIZE: usize = 100;
@@ -83,10 +84,8 @@ fn name_stages(module: &mut Module) {
     let mut earlier = vec![0; module.lambdas.len()];
     for lambda in (0..module.lambdas.len()).map(LambdaId) {
         for parameter in &module.lambdas[lambda].parameters {
+            module.names[*parameter].get_or_insert_with(|| Label::position(earlier[lambda.0]));
             earlier[lambda.0] += 1;
-            if module.names[*parameter].is_empty() {
-                module.names[*parameter] = format!("argument {}", earlier[lambda.0]);
-            }
         }
         if let Some(next) = module.next_stage(lambda) {
             earlier[next.0] = earlier[lambda.0];

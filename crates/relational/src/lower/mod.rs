@@ -15,6 +15,7 @@ use recurra_pcfc_sizeorder::{BinderId, Body, NodeId, Program, Term, Type, TypeId
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::{Atom, AtomId, Code, CodeId, Lambda, LambdaId, Module, Var};
+use crate::label::Label;
 
 /// How many times over the nodes of a program may be read. Only a term that shares complexities comes near it.
 const MAX_REREADING: usize = 50;
@@ -190,7 +191,7 @@ impl<'a> Lowering<'a> {
         }
         let count =
             signature(self.program, self.program[node].ty).map_or(0, |(parameters, _)| parameters.len());
-        let parameters: Vec<Var> = (0..count).map(|_| self.variable("")).collect();
+        let parameters: Vec<Var> = (0..count).map(|_| self.variable()).collect();
         let arguments = parameters.iter().rev().map(|parameter| self.atom(Atom::Var(*parameter))).collect();
         let outer = std::mem::replace(&mut self.owner, self.module.lambdas[function].name.clone());
         let body = self.block(node, &Use::Run(arguments));
@@ -221,7 +222,7 @@ impl<'a> Lowering<'a> {
 
     /// Runs the code now, and returns its result.
     fn perform(&mut self, code: CodeId) -> AtomId {
-        let variable = self.variable("");
+        let variable = self.variable();
         self.prefix.push((variable, code));
         self.atom(Atom::Var(variable))
     }
@@ -233,23 +234,23 @@ impl<'a> Lowering<'a> {
             atom = self.perform(code);
         }
         if let Atom::Var(variable) = self.module.atoms[atom]
-            && self.module.names[variable].is_empty()
+            && !self.program[binder].name.is_empty()
         {
-            self.module.names[variable].clone_from(&self.program[binder].name);
+            self.module.names[variable].get_or_insert_with(|| Label::name(&self.program[binder].name));
         }
         self.bindings.insert(binder, Binding::Atom(atom));
     }
 
     /// A new variable for one of the term's.
     fn bind_variable(&mut self, binder: BinderId) -> Var {
-        let variable = self.variable("");
+        let variable = self.variable();
         let atom = self.atom(Atom::Var(variable));
         self.bind_atom(binder, atom);
         variable
     }
 
-    fn variable(&mut self, name: &str) -> Var {
-        Var::push(&mut self.module.names, name.to_owned())
+    fn variable(&mut self) -> Var {
+        Var::push(&mut self.module.names, None)
     }
 
     fn atom(&mut self, atom: Atom) -> AtomId {

@@ -275,7 +275,7 @@ impl Lowering<'_> {
     fn potential(&mut self, id: NodeId, complexity: NodeId) -> AtomId {
         let (ty, span) = (self.program[id].ty, self.program[id].span);
         let code = if let Some(caught) = self.caught(id) {
-            let variable = self.variable("");
+            let variable = self.variable();
             let result = Code::Return(self.atom(Atom::Var(variable)));
             Code::Outcome { caught, returned: (variable, self.module.add(result, ty, span)), raised: None }
         } else if let Term::Var(binder) = self.program[complexity].term

@@ -11,6 +11,7 @@ use super::layout::MAX_REPEATS;
 use super::run::{Env, MAX_COPIES, Return, Run, State};
 use super::{Header, Key, PROCEDURE_WORK, Source, Specialiser, WORK_PER_NODE};
 use crate::code::{Code, CodeId, LambdaId, Var};
+use crate::label::Label;
 use crate::lower::signature;
 use crate::paths::{Constant, Step, Value, ValueId};
 use crate::types::Leaf;
@@ -152,7 +153,7 @@ impl Run<'_, '_> {
         let origin = &self.specialiser.origins[self.procedure.0];
         let Source::Dispatch(data) = origin.key.source else { return self.give_up() };
         let inputs: Vec<ValueId> = origin.inputs.iter().map(|(_, value)| *value).collect();
-        self.specialiser.out.labels.insert(inputs[0], "the function".to_owned());
+        self.specialiser.out.labels.insert(inputs[0], Label::description("the function"));
         let mut state = State::default();
         let leaves = self.open(&mut state, inputs[0], data, constructor);
         let closure = self.specialiser.fields(data, constructor, &leaves)[0];

@@ -4,6 +4,7 @@ use super::names::{Names, Part};
 use super::run::{Return, Run, State};
 use super::{Header, Key, Source, Specialiser};
 use crate::code::{Atom, Code, LambdaId};
+use crate::label::Label;
 use crate::lower::signature;
 use crate::paths::{Path, Procedure, ProcedureId, Step, ValueId};
 
@@ -21,12 +22,12 @@ pub(super) struct Entered {
     entrance: Entrance,
     names: Names,
     /// The label of each parameter before any code has named it.
-    plain: Vec<String>,
+    plain: Vec<Label>,
 }
 
 impl Entered {
     /// The label of each parameter, which is the one offered unless that would mislead.
-    fn labels(&self, offered: &[&String]) -> Vec<String> {
+    fn labels(&self, offered: &[&Label]) -> Vec<Label> {
         let parts = self.entrance.places.iter().zip(&self.plain).zip(offered);
         self.names.choose(parts.map(|((place, plain), offered)| Part { argument: place.0, plain, offered }))
     }
@@ -45,7 +46,7 @@ impl Specialiser<'_> {
             result = returned;
         }
         let written = self.texts(index).flat_map(|lambda| &self.module.lambdas[lambda].parameters);
-        let written: Vec<&str> = written.map(|variable| self.module.names[*variable].as_str()).collect();
+        let written: Vec<&Label> = written.flat_map(|variable| &self.module.names[*variable]).collect();
         let names = Names::new(&definition.interface, &written, types.len());
         let shapes: Vec<_> =
             types.iter().enumerate().map(|(at, ty)| self.foreign(*ty, &names.function(at))).collect();
@@ -84,7 +85,7 @@ impl Specialiser<'_> {
     /// arguments on to that, and the words of that one are right for them.
     pub(super) fn settle(&mut self, entered: Entered) -> Entrance {
         let (own, labels) = (&self.out.procedures[entered.entrance.procedure], &self.out.labels);
-        let mut offered: Vec<&String> = own.parameters.iter().map(|parameter| &labels[parameter]).collect();
+        let mut offered: Vec<&Label> = own.parameters.iter().map(|parameter| &labels[parameter]).collect();
         let worker = self.worker(own);
         if let Some((callee, positions)) = &worker {
             for (position, parameter) in positions.iter().zip(&self.out.procedures[*callee].parameters) {
@@ -119,7 +120,7 @@ impl Specialiser<'_> {
         // The variables are explained in the callee's words, so those must be the definition's too.
         let (labels, callee_text) = (&self.out.labels, &self.out.procedures[*callee]);
         let reads_alike = |(argument, parameter): (&ValueId, &ValueId)| {
-            labels.get(argument).is_some_and(|it| it.contains("argument ") || *it == labels[parameter])
+            labels.get(argument).is_some_and(|it| it.is_positional() || *it == labels[parameter])
         };
         if callee_text.span != own.span && !arguments.iter().zip(&callee_text.parameters).all(reads_alike) {
             return None;

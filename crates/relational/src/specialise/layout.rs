@@ -7,6 +7,7 @@ use recurra_pcfc_sizeorder::TypeId;
 
 use super::Specialiser;
 use crate::code::LambdaId;
+use crate::label::Label;
 use crate::paths::{Value, ValueId};
 use crate::types::{DataId, Kind, Leaf, Shape};
 
@@ -125,20 +126,22 @@ impl Specialiser<'_> {
     }
 
     /// A fresh value for an input that the user calls `name`. Its symbols are added to `parameters`.
-    pub(super) fn parameter(&mut self, shape: &Shape, name: &str, parameters: &mut Vec<ValueId>) -> ValueId {
+    pub(super) fn parameter(
+        &mut self,
+        shape: &Shape,
+        name: &Label,
+        parameters: &mut Vec<ValueId>,
+    ) -> ValueId {
         let (value, symbols) = self.fresh(shape);
         for (symbol, (path, _)) in symbols.iter().zip(shape.leaves()) {
-            let (mut label, mut part) =
-                (if name.is_empty() { "the argument" } else { name }.to_owned(), shape);
+            let (mut label, mut part) = (name.clone(), shape);
             for index in path {
                 label = match part {
                     Shape::Closure(lambda, _) => {
-                        match &self.module.names[self.module.lambdas[*lambda].captures[index]] {
-                            captured if captured.is_empty() => format!("what {label} captured"),
-                            captured => captured.clone(),
-                        }
+                        let captured = self.module.lambdas[*lambda].captures[index];
+                        self.module.names[captured].clone().unwrap_or_else(|| label.captured())
                     }
-                    _ => format!("part {} of {label}", index + 1),
+                    _ => label.part(index),
                 };
                 part = &part.parts()[index];
             }

@@ -22,6 +22,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::{CodeId, Module, Var};
 use crate::graph::components;
+use crate::label::Label;
 use crate::lower::signature;
 use crate::paths::{Era, Procedure, ProcedureId, Specialised, Value, ValueId};
 use crate::types::{DataId, Kind, Leaf, Shape, Types};
@@ -240,8 +241,9 @@ impl<'a> Specialiser<'a> {
         let (mut parameters, mut inputs) = (Vec::new(), Vec::new());
         for (index, shape) in key.inputs.iter().enumerate() {
             let variable = header.variables.get(index).copied();
-            let name = variable.map_or("", |variable| &self.module.names[variable]);
-            inputs.push((variable, self.parameter(shape, name, &mut parameters)));
+            let name = variable.and_then(|variable| self.module.names[variable].clone());
+            let name = name.unwrap_or_else(|| Label::description("the argument"));
+            inputs.push((variable, self.parameter(shape, &name, &mut parameters)));
         }
         let used_before = std::mem::take(&mut self.out.types.used_functions);
         let result = self

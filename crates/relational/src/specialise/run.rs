@@ -326,8 +326,8 @@ impl<'s, 'a> Run<'s, 'a> {
         let name = &self.specialiser.module.names[variable];
         let out = &self.specialiser.out;
         if self.is_in_own_text()
-            && !name.is_empty()
-            && out.labels.get(&value).is_some_and(|label| label.contains(' '))
+            && let Some(name) = name
+            && out.labels.get(&value).is_some_and(|label| !label.is_name())
             && !out.procedures[self.procedure].parameters.iter().any(|other| out.labels[other] == *name)
         {
             self.specialiser.out.labels.insert(value, name.clone());

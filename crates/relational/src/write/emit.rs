@@ -146,7 +146,8 @@ impl Emitter<'_, '_> {
             locals: Vec::new(),
         };
         for ((position, size), meaning) in function.parameters.iter().zip(function.parameter_meanings(out)) {
-            let label = out.labels.get(&out.procedures[function.procedure].parameters[*position]);
+            let label =
+                out.labels.get(&out.procedures[function.procedure].parameters[*position]).map(|it| &it.text);
             let name =
                 label.filter(|it| *size == Size::Value && is_word(it) && scope.taken.insert((*it).clone()));
             scope.parameters.push(meaning.named(name.cloned().unwrap_or_default()));
