@@ -74,8 +74,19 @@ pub(crate) struct Procedure {
     pub(crate) parameters: Vec<ValueId>,
     pub(crate) result: Shape,
     pub(crate) paths: Vec<Path>,
+    pub(crate) role: Role,
     /// Why nothing is known of it, in which case it has no paths.
     pub(crate) refusal: Option<String>,
+}
+
+/// What code a procedure stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// Code that has been cut off.
+    Part,
+    /// A function that is not declared recursive, or an arm that a match reaches from several places.
+    Helper,
+    Other,
 }
 
 /// One way through a procedure. Every run follows one of them, as far as it gets.

@@ -24,7 +24,7 @@ use crate::code::{CodeId, Module, Var};
 use crate::graph::components;
 use crate::label::Label;
 use crate::lower::signature;
-use crate::paths::{Era, Procedure, ProcedureId, Specialised, Value, ValueId};
+use crate::paths::{Era, Procedure, ProcedureId, Role, Specialised, Value, ValueId};
 use crate::types::{DataId, Kind, Leaf, Shape, Types};
 pub(crate) use entry::Entrance;
 use run::Run;
@@ -251,9 +251,14 @@ impl<'a> Specialiser<'a> {
             .unwrap_or_else(|| self.result_shape(&key, header.result));
         let is_private = self.out.types.used_functions || matches!(key.source, Source::Dispatch(_));
         self.out.types.used_functions |= used_before;
+        let role = match key.source {
+            Source::Part(_) => Role::Part,
+            Source::Body(body) if !self.module.loops.contains(&body) => Role::Helper,
+            _ => Role::Other,
+        };
         self.origins.push(Origin { key, inputs, answer: header.result, caller: header.caller, is_private });
         let (name, span) = (header.name, header.span);
-        let procedure = Procedure { name, span, parameters, result, paths: Vec::new(), refusal: None };
+        let procedure = Procedure { name, span, parameters, result, paths: Vec::new(), role, refusal: None };
         ProcedureId::push(&mut self.out.procedures, procedure)
     }
 

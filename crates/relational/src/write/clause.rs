@@ -11,7 +11,7 @@ use super::{Call, Clause, Signature, is_modelled};
 use crate::demand::{Demands, Need, occurrences};
 use crate::paths::{Constant, Path, ProcedureId, Specialised, Step, Value, ValueId};
 use crate::size::Size;
-use crate::types::Leaf;
+use crate::types::{DataId, Leaf};
 
 /// How many signs and comparisons inside expressions may split the clause of one path.
 const MAX_DECISIONS: usize = 3;
@@ -28,6 +28,8 @@ pub(super) struct Writer<'w, 'a> {
     /// The sizes that have been worked out.
     sizes: FxHashMap<ValueId, Vec<(Size, Linear)>>,
     shares: Vec<Share>,
+    /// The symbols of types without recursion that have been matched, with their constructors and fields.
+    opened: FxHashMap<ValueId, (usize, Vec<ValueId>)>,
     /// The answer to each question that the facts did not settle, and how many have been asked.
     answers: Vec<bool>,
     asked: usize,
@@ -52,8 +54,8 @@ pub(super) fn write(
 ) -> Vec<Clause> {
     let (mut clauses, mut answers) = (Vec::new(), Vec::new());
     loop {
-        let (facts, sizes, shares) = Default::default();
-        let mut writer = Writer { out, demands, facts, sizes, shares, answers, asked: 0 };
+        let (facts, sizes, shares, opened) = Default::default();
+        let mut writer = Writer { out, demands, facts, sizes, shares, opened, answers, asked: 0 };
         clauses.push(writer.path(own, path, callees));
         answers = writer.answers;
         let Some(last) = answers.iter().rposition(|answer| *answer) else { return clauses };
@@ -182,6 +184,9 @@ impl Writer<'_, '_> {
                 parts.into_iter().for_each(|part| self.facts.assume(part, Comparison::Le, rest.clone()));
             }
         }
+        if !self.out.types.data[data].is_recursive() {
+            self.opened.insert(symbol, (constructor, fields.to_vec()));
+        }
     }
 
     /// The positive or negative part of a field is a variable of its own that bounds the field, which keeps the guard linear.
@@ -256,6 +261,10 @@ impl Writer<'_, '_> {
                 self.monus(value, Linear::default())
             }
             Value::Symbol(_) if out.is_absent(value, size) => Linear::default(),
+            Value::Symbol(Leaf::Data(data)) => {
+                let (constructor, fields) = self.opened.get(&value)?.clone();
+                self.of_node(size, *data, constructor, &fields)
+            }
             Value::Literal(Literal::Nat(number)) => Linear::number(number.0.clone()),
             Value::Literal(Literal::Int(number)) => Linear::number(number.0.clone()),
             Value::Literal(Literal::Bool(truth)) => Linear::number(*truth),
@@ -276,18 +285,20 @@ impl Writer<'_, '_> {
                 let difference = self.size(*left, size) - self.size(*right, size);
                 Linear::number(self.decide(&difference, *comparison)?)
             }
-            Value::Construct(data, constructor, leaves) => {
-                let recipe = out.types.recipe(size, *data, *constructor);
-                let mut parts: Vec<Linear> =
-                    recipe.parts.iter().map(|(at, size)| self.size(leaves[*at], size)).collect();
-                if recipe.combine == Combine::Max {
-                    parts.retain(|part| *part != Linear::default());
-                    parts = vec![Linear::operation(Operation::Max, parts)];
-                }
-                Linear::number(recipe.weight) + parts.into_iter().sum()
-            }
+            Value::Construct(data, constructor, leaves) => self.of_node(size, *data, *constructor, leaves),
             _ => return None,
         })
+    }
+
+    fn of_node(&mut self, size: &Size, data: DataId, constructor: usize, leaves: &[ValueId]) -> Linear {
+        let recipe = self.out.types.recipe(size, data, constructor);
+        let mut parts: Vec<Linear> =
+            recipe.parts.iter().map(|(at, size)| self.size(leaves[*at], size)).collect();
+        if recipe.combine == Combine::Max {
+            parts.retain(|part| *part != Linear::default());
+            parts = vec![Linear::operation(Operation::Max, parts)];
+        }
+        Linear::number(recipe.weight) + parts.into_iter().sum()
     }
 
     /// The value of a number, or the length of a string or a list.

@@ -146,7 +146,7 @@ impl Linear {
             };
             factor.scaled(coefficient)
         });
-        terms.fold(Linear::number(self.constant.clone()), Add::add)
+        terms.chain([Linear::number(self.constant.clone())]).sum()
     }
 
     /// How much room the expression takes, in units of a variable. Nesting and long numbers count for more.
@@ -181,7 +181,21 @@ impl Add for Linear {
 
 impl Sum for Linear {
     fn sum<I: Iterator<Item = Linear>>(parts: I) -> Linear {
-        parts.fold(Linear::default(), Add::add)
+        let mut sum = Linear::default();
+        for part in parts {
+            sum.terms.extend(part.terms);
+            sum.constant += part.constant;
+        }
+        sum.terms.sort_by(|a, b| a.0.cmp(&b.0));
+        sum.terms.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                earlier.1 += &later.1;
+            }
+            is_same
+        });
+        sum.terms.retain(|(_, coefficient)| !coefficient.is_zero());
+        sum
     }
 }
 

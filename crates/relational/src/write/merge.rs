@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::copies;
 use super::linear::{Linear, Variable};
+use super::unfold::unfold;
 use super::{Clause, Function};
 use crate::graph::sweep;
 use crate::paths::{Procedure, Specialised, Step};
@@ -19,13 +20,19 @@ const MAX_SKIPPED: usize = 3;
 
 /// Simplifies functions that are recursive together. The first of them has the position `first`.
 pub(super) fn tidy(out: &Specialised, functions: &mut [Function], first: usize) {
+    let mut is_first_round = true;
     loop {
-        for function in functions.iter_mut() {
+        for index in (0..functions.len()).rev() {
+            if is_first_round {
+                unfold(out, functions, first, index);
+            }
+            let function = &mut functions[index];
             function.clauses.iter_mut().for_each(Clause::simplify);
             function.clauses.retain(|clause| !clause.facts.is_absurd);
             let gap = if may_skip(out, &out.procedures[function.procedure]) { MAX_SKIPPED } else { 0 };
             function.clauses = merge(std::mem::take(&mut function.clauses), gap);
         }
+        is_first_round = false;
         let live = live_parameters(functions, first);
         if live.iter().flatten().any(|is_live| !is_live) {
             drop_parameters(functions, first, &live);

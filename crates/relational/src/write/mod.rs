@@ -12,6 +12,7 @@ mod linear;
 mod merge;
 mod range;
 mod simplify;
+mod unfold;
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -23,7 +24,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::demand::{self, Contents, Demands, Need, Slot, Slots};
 use crate::graph::components;
-use crate::paths::{Procedure, ProcedureId, Specialised, ValueId};
+use crate::paths::{Procedure, ProcedureId, Role, Specialised, ValueId};
 use crate::size::Size;
 use crate::table::id;
 pub(crate) use arithmetic::is_modelled;
@@ -215,7 +216,7 @@ impl<'f, 'a> Functions<'f, 'a> {
                     *need = Need::Nested;
                 }
             }
-            signature.formula = function.formula();
+            signature.formula = function.formula(out);
             if start.0 == first {
                 FunctionId::push(&mut self.functions, function);
             }
@@ -266,10 +267,12 @@ impl Meaning {
 }
 
 impl Function {
-    /// The greatest cost and the results, if every clause returns the same without a call.
-    fn formula(&self) -> Option<(Linear, Vec<Linear>)> {
+    /// The cost and the results of a sole clause without a call. A part of a long function may have several that return
+    /// the same, and costs the greatest.
+    fn formula(&self, out: &Specialised) -> Option<(Linear, Vec<Linear>)> {
         let (first, rest) = self.clauses.split_first()?;
-        let results = first.results.as_ref()?;
+        let is_part = out.procedures[self.procedure].role == Role::Part;
+        let results = first.results.as_ref().filter(|_| rest.is_empty() || is_part)?;
         if self.clauses.iter().any(|clause| !clause.calls.is_empty() || clause.results != first.results) {
             return None;
         }

@@ -103,10 +103,13 @@ impl Clause {
             free.iter().rev().find_map(|&local| {
                 let Usage { first_use, in_facts, .. } = usage[local];
                 let variable = Linear::variable(Variable::Local(local));
+                let is_lone = first_use.is_none() && in_facts == usize::from(*sum != variable);
+                if !is_lone && free.len() > 2 {
+                    return None;
+                }
                 let (_, coefficient) =
                     sum.terms.iter().find(|(factor, _)| Some(factor) == variable.as_factor())?;
                 let rest = sum.clone() - variable.scaled(coefficient);
-                let is_lone = first_use.is_none() && in_facts == usize::from(*sum != variable);
                 if rest.locals().contains(&local)
                     || (*coefficient != IBig::ONE && *coefficient != IBig::NEG_ONE)
                 {

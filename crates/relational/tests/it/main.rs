@@ -7,6 +7,7 @@ mod names;
 mod procedures;
 mod runs;
 mod unknowns;
+mod widths;
 
 use recurra_cost::CostModel;
 use recurra_extract::{Sizes, extract};

@@ -32,6 +32,7 @@ fn real_runs_are_runs_of_the_procedures(
         "programs/numbers",
         "programs/paper",
         "programs/trees",
+        "cliffs",
         "fresh",
         "ocaml",
         "../crates/relational/tests/it/programs"
