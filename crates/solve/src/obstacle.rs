@@ -36,7 +36,7 @@ pub(crate) enum Kind {
     TooManyMembers(usize),
     TooManyCalls(usize),
     /// The call may miss this condition on the callee's inputs, under which that has a bound.
-    OutsideDomain(Condition),
+    OutsideDomain(Box<Condition>),
     /// No size is known to fall on a cycle through the call, which is of another member.
     StalledCycle,
     /// No size is known to fall where the function calls itself. Each parameter's trend is given.
@@ -92,7 +92,7 @@ impl Obstacle {
     ) -> Obstacle {
         let kind = match (kind, callee) {
             (Kind::OutsideDomain(condition), Some((_, names))) => {
-                Kind::OutsideDomain(condition.map(&mut |side| names.restore_in(side)))
+                Kind::OutsideDomain(condition.map(&mut |side| names.restore_in(side)).into())
             }
             (Kind::UnboundedSize(Some(size)), Some((_, names))) => {
                 Kind::UnboundedSize(Some(names.restore(size)))

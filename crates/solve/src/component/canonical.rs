@@ -15,10 +15,10 @@ use crate::relate::names_in;
 use crate::{SizeKind, SizeKinds, equations};
 
 /// The distinct components of a system, without spans, meanings or the user's names of functions and variables.
+/// A parameter or a constant has the tag of its [`SizeKind`] for a meaning.
 #[derive(Default)]
 pub(crate) struct Canonical {
     pub system: System,
-    pub size_kinds: SizeKinds,
     /// Callees come first.
     pub components: Vec<Component>,
     /// The components of the user's system, callees first.
@@ -65,9 +65,8 @@ impl Canonical {
 
         let mut all = Canonical { origins: vec![(0, 0); index.len()], ..Canonical::default() };
         for constant in &system.constants {
-            let name = Names::constant(&constant.name);
-            all.size_kinds.extend(kind("", &constant.name).map(|kind| ((String::new(), name.clone()), kind)));
-            all.system.constants.push(Variable { sort: constant.sort, ..Variable::natural(name) });
+            let (name, meaning) = (Names::constant(&constant.name), tag(kind("", &constant.name)));
+            all.system.constants.push(Variable { name, sort: constant.sort, meaning });
         }
         let (mut positions, mut twins) = (FxHashMap::default(), Twins::new(&members));
         for (instance, (group, members)) in groups.into_iter().zip(&members).enumerate() {
@@ -110,9 +109,12 @@ impl Canonical {
                     _ => BTreeSet::new(),
                 };
                 let start = all.system.functions.len();
-                for (function, kinds) in renamed(key).into_iter().zip(own_kinds) {
-                    let sizes = function.parameters.iter().map(|it| (function.name.clone(), it.name.clone()));
-                    all.size_kinds.extend(sizes.zip(kinds).filter_map(|(size, kind)| Some((size, kind?))));
+                for (mut function, kinds) in renamed(key).into_iter().zip(own_kinds) {
+                    function
+                        .parameters
+                        .iter_mut()
+                        .zip(kinds)
+                        .for_each(|(size, kind)| size.meaning = tag(kind));
                     all.system.functions.push(function);
                 }
                 let members = start..all.system.functions.len();
@@ -131,22 +133,7 @@ impl Canonical {
             }
             all.instances.push(Instance { component, members: group, names });
         }
-        all.name_kinds();
         all
-    }
-
-    /// Writes the kind of each size as its meaning, which is where the terms of procedures read it.
-    fn name_kinds(&mut self) {
-        let owners = self.system.functions.iter_mut().map(|it| (it.name.clone(), &mut it.parameters));
-        for (owner, sizes) in owners.chain([(String::new(), &mut self.system.constants)]) {
-            for size in sizes {
-                size.meaning = match self.size_kinds.get(&(owner.clone(), size.name.clone())) {
-                    Some(SizeKind::Total) => "total".to_owned(),
-                    Some(SizeKind::Greatest) => "largest".to_owned(),
-                    _ => String::new(),
-                };
-            }
-        }
     }
 
     /// The instance that one of the user's functions belongs to.
@@ -157,6 +144,14 @@ impl Canonical {
     /// The canonical name of one of the user's functions.
     pub fn name_of(&self, function: usize) -> &str {
         &self.system.functions[self.origins[function].1].name
+    }
+}
+
+fn tag(kind: Option<SizeKind>) -> String {
+    match kind.unwrap_or_default() {
+        SizeKind::Total => "total".to_owned(),
+        SizeKind::Greatest => "largest".to_owned(),
+        SizeKind::Other => String::new(),
     }
 }
 

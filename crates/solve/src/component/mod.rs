@@ -150,17 +150,7 @@ impl<'a> Knowledge<'a> {
 
     /// A prover for procedures, without claims, that allows this much work.
     pub fn prover(&self, work: u64) -> Prover<'a> {
-        self.equip(Prover::sharing(&self.canonical.system, self.context.clone(), work))
-    }
-
-    /// The prover, with the kinds of the sizes and the token that cancels it.
-    pub fn equip<'p>(&self, mut prover: Prover<'p>) -> Prover<'p>
-    where
-        'a: 'p,
-    {
-        prover.size_kinds = Some(&self.canonical.size_kinds);
-        prover.stop_at(self.options.cancel.clone());
-        prover
+        Prover::sharing(&self.canonical.system, self.context.clone(), work).until(self.options.cancel.clone())
     }
 }
 

@@ -36,7 +36,7 @@ use search::search;
 pub(crate) fn solve(component: &Component, callees: &Knowledge) -> Outcome {
     let members = callees.members(component);
     let system = surroundings(members, callees);
-    let mut prover = callees.equip(Prover::new(&system, callees.options.work));
+    let mut prover = Prover::new(&system, callees.options.work).until(callees.options.cancel.clone());
     let mut seen: FxHashSet<&str> = members.iter().map(|function| &*function.name).collect();
     for callee in members.iter().flat_map(Function::callees).filter(|callee| seen.insert(callee)) {
         for proven in callees.of(callee, &Want::default()).outcome.assumed(callee) {

@@ -73,7 +73,7 @@ impl<'a> Solver<'_, 'a> {
                     let needed = surveys[member].form_at(site, &relate::expression(form, &frame.inputs))?;
                     let outside =
                         site.cases.iter().find(|case| case.minimum(&needed).is_none_or(|least| least < 0))?;
-                    let missed = Kind::OutsideDomain(relate::inequality(form, &frame.inputs));
+                    let missed = Kind::OutsideDomain(relate::inequality(form, &frame.inputs).into());
                     let obstacle = super::obstacle::at(&surveys[member], site, missed);
                     let remedy = avoidance(&surveys[member], outside, &needed);
                     Some((member, remedy.filter(|_| guess.may_narrow || site.member.is_none()), obstacle))

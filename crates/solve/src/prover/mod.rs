@@ -29,7 +29,7 @@ use recurra_recurrence::{Function, System};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::component::{self, Outcome, Proven};
-use crate::{Attempt, CancelToken, Obstacle, SizeKind, SizeKinds};
+use crate::{Attempt, CancelToken, Obstacle};
 use budget::Budget;
 pub(crate) use fractions::round_up;
 pub(crate) use number::float;
@@ -65,8 +65,6 @@ pub(crate) struct Prover<'a> {
     pub system: &'a System,
     /// What the proposers have tried, in order.
     pub attempts: Vec<Attempt>,
-    /// What the sizes of the system measure.
-    pub size_kinds: Option<&'a SizeKinds>,
     context: Arc<Context<'a>>,
     values: Values<'a>,
     established: Vec<Established>,
@@ -97,7 +95,6 @@ impl<'a> Prover<'a> {
         let mut prover = Prover {
             system,
             attempts: Vec::new(),
-            size_kinds: None,
             context,
             values: Values::default(),
             established,
@@ -114,18 +111,10 @@ impl<'a> Prover<'a> {
         self.context.function(name)
     }
 
-    /// What a parameter of a function, or a constant of the system, measures.
-    ///
-    /// The search must read this and never a meaning or a name, since a component is solved without those.
-    #[allow(dead_code, reason = "the terms still read meanings")]
-    pub fn size_kind(&self, function: &str, size: &str) -> SizeKind {
-        let of = |owner: &str| self.size_kinds?.get(&(owner.to_owned(), size.to_owned())).copied();
-        of(function).or_else(|| of("")).unwrap_or_default()
-    }
-
     /// Has the budget run out as soon as the token is cancelled.
-    pub fn stop_at(&mut self, token: Option<CancelToken>) {
+    pub fn until(mut self, token: Option<CancelToken>) -> Prover<'a> {
         self.budget.cancel = token;
+        self
     }
 
     /// Whether the search has been cancelled.
