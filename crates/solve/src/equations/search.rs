@@ -95,10 +95,11 @@ impl Fitter<'_, '_, '_> {
             let better = draft.filter(|draft| self.gain(*top, best, draft) >= WORTH_ANOTHER_FORM);
             found.extend(better.map(|draft| (rival.basis, draft)));
         }
-        let last_first = found.iter().rev();
-        last_first.fold(Err(Failure::default()), |outcome, (basis, draft)| {
-            outcome.or_else(|_| self.finish(basis, draft))
-        })
+        let mut outcome = Err(Failure::default());
+        for (basis, draft) in found.iter().rev() {
+            outcome = outcome.or_else(|_| self.finish(basis, draft));
+        }
+        outcome
     }
 
     /// The least bounds in a basis by ever less simple plans, each far less than those before. There is at least one.

@@ -55,8 +55,12 @@ impl<'a> Solver<'_, 'a> {
         for run in others.iter().filter(|run| !run.end.is_empty()) {
             needs.push(run.fixed.clone() - least(survey, run.end, &main)?);
         }
+        // Terms of one growth are written in the order that a fit gives them.
+        let mut terms = (main + greatest(needs)).terms();
+        terms.sort_by_cached_key(|(_, term)| terms_of(term));
+        let value = Expr::Sum(terms.into_iter().map(|(times, term)| Expr::Number(times) * term).collect());
         let guard = relate::region(&survey.domain, &survey.frame.inputs);
-        let bound = Bound { pieces: vec![Piece { guard, value: (main + greatest(needs)).tidy() }] };
+        let bound = Bound { pieces: vec![Piece { guard, value: value.tidy() }] };
         let statement = Statement::Bound { bound, potential: None, exact: false };
         Some(Claim { function: survey.name().to_owned(), statement })
     }

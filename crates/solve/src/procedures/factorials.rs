@@ -12,7 +12,7 @@ use crate::relate::{Row, is_constant};
 /// The most procedures that one round of such a recursion goes through.
 const MAX_MEMBERS: usize = 6;
 
-/// What a member hands to the head of its component, which is a member that is not a loop.
+/// What a member hands to the head of its component, which starts a loop and is not one.
 #[derive(Clone)]
 struct Handed {
     /// A form in its inputs that bounds the size of the head at those calls.
@@ -26,10 +26,13 @@ impl Candidates<'_, '_> {
     pub(super) fn factorials(&self, slower: &[Terms]) -> Option<Candidate> {
         let members = 0..self.surveys.len();
         let is_loop = |member: &usize| self.recursion(*member).own_calls().next().is_some();
-        (members.len() <= MAX_MEMBERS && members.clone().any(|member| is_loop(&member))).then_some(())?;
-        let (head, handed) = members.clone().filter(|member| !is_loop(member)).find_map(|head| {
-            self.norms[head].all().find_map(|size| Some((head, self.handed(head, size)?)))
-        })?;
+        let starts_loop =
+            |member: &usize| self.surveys[*member].recursions().any(|(_, callee)| is_loop(&callee));
+        (members.len() <= MAX_MEMBERS).then_some(())?;
+        let (head, handed) =
+            members.clone().filter(|member| !is_loop(member) && starts_loop(member)).find_map(|head| {
+                self.norms[head].all().find_map(|size| Some((head, self.handed(head, size)?)))
+            })?;
         let has_factorial =
             |term: &Term| term.factors().iter().any(|factor| matches!(factor, Expr::Factorial(_)));
         // Work that is factorial itself is done once at each level.

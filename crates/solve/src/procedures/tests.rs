@@ -187,12 +187,12 @@ fn logarithms_and_powers(#[case] text: &str, #[case] expected: &str) {
 #[case::halves_and_thirds("f(n) | if n >= 2; pay 1; f(n/2); f(n/3)", "n^0.788")]
 #[case::two_of_three_thirds("f(n) | if n >= 1; pay 1; f(n/3); f(n/3)", "n^0.631")]
 #[case::rounded_up("f(n) | if n >= 2; pay 1; f(ceil(n/2)); f(n/5)", "n^0.639")]
-#[case::more_than_the_whole("f(n) | if n >= 2; walk(n); f(n/3); f(3n/4)", "n^1.153")]
+#[case::more_than_the_whole("f(n) | if n >= 2; walk(n); f(n/2); f(n/2); f(n/3)", "n^1.365")]
 #[case::steady_work("f(n, m) | if n >= 2; walk(m); f(n/2, m); f(n/3, m)", "m*n^0.788")]
 #[case::long_steps("f(N) | if N >= 1; pay 1; f(N - 1); f(N - 12)", "1.173^N")]
 #[case::steps_cut_off_at_zero("f(n) | if n >= 1; pay 1; f(max(n - 2, 0)); f(max(n - 3, 0))", "1.325^n")]
 #[case::loop_behind_a_helper(
-    "g(n, k) | if k >= 1; pay 1; e(n); g(n, k - 1) & e(n) | f(max(n - 1, 0)) & f(n) | if n >= 1; g(n, n)",
+    "g(n, k) | if k >= 1; pay 1; e(n); g(n, k - 1) & e(n) | if n >= 1; f(n - 1) & f(n) | if n >= 1; g(n, n)",
     "n!"
 )]
 fn growth(#[case] text: &str, #[case] expected: &str) {
