@@ -22,8 +22,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::code::{CodeId, Module, Var};
 use crate::graph::components;
+use crate::label::Label;
 use crate::lower::signature;
-use crate::paths::{Era, Procedure, ProcedureId, Specialised, Value, ValueId};
+use crate::paths::{Era, Procedure, ProcedureId, Role, Specialised, Value, ValueId};
 use crate::types::{DataId, Kind, Leaf, Shape, Types};
 pub(crate) use entry::Entrance;
 use run::Run;
@@ -240,8 +241,9 @@ impl<'a> Specialiser<'a> {
         let (mut parameters, mut inputs) = (Vec::new(), Vec::new());
         for (index, shape) in key.inputs.iter().enumerate() {
             let variable = header.variables.get(index).copied();
-            let name = variable.map_or("", |variable| &self.module.names[variable]);
-            inputs.push((variable, self.parameter(shape, name, &mut parameters)));
+            let name = variable.and_then(|variable| self.module.names[variable].clone());
+            let name = name.unwrap_or_else(|| Label::description("the argument"));
+            inputs.push((variable, self.parameter(shape, &name, &mut parameters)));
         }
         let used_before = std::mem::take(&mut self.out.types.used_functions);
         let result = self
@@ -249,9 +251,14 @@ impl<'a> Specialiser<'a> {
             .unwrap_or_else(|| self.result_shape(&key, header.result));
         let is_private = self.out.types.used_functions || matches!(key.source, Source::Dispatch(_));
         self.out.types.used_functions |= used_before;
+        let role = match key.source {
+            Source::Part(_) => Role::Part,
+            Source::Body(body) if !self.module.loops.contains(&body) => Role::Helper,
+            _ => Role::Other,
+        };
         self.origins.push(Origin { key, inputs, answer: header.result, caller: header.caller, is_private });
         let (name, span) = (header.name, header.span);
-        let procedure = Procedure { name, span, parameters, result, paths: Vec::new(), refusal: None };
+        let procedure = Procedure { name, span, parameters, result, paths: Vec::new(), role, refusal: None };
         ProcedureId::push(&mut self.out.procedures, procedure)
     }
 

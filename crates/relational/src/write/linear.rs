@@ -1,5 +1,6 @@
 //! Integer expressions in a normal form: sums of multiples of variables and of other operations.
 
+use std::iter::Sum;
 use std::ops::{Add, Neg, Sub};
 
 use dashu_base::{BitTest, DivEuclid, UnsignedAbs};
@@ -145,7 +146,7 @@ impl Linear {
             };
             factor.scaled(coefficient)
         });
-        terms.fold(Linear::number(self.constant.clone()), Add::add)
+        terms.chain([Linear::number(self.constant.clone())]).sum()
     }
 
     /// How much room the expression takes, in units of a variable. Nesting and long numbers count for more.
@@ -165,12 +166,36 @@ impl Add for Linear {
     fn add(mut self, other: Linear) -> Linear {
         for (factor, coefficient) in other.terms {
             match self.terms.binary_search_by(|(known, _)| known.cmp(&factor)) {
-                Ok(position) => self.terms[position].1 += coefficient,
+                Ok(position) => {
+                    self.terms[position].1 += coefficient;
+                    if self.terms[position].1.is_zero() {
+                        self.terms.remove(position);
+                    }
+                }
                 Err(position) => self.terms.insert(position, (factor, coefficient)),
             }
         }
-        self.terms.retain(|(_, coefficient)| !coefficient.is_zero());
         Linear { constant: self.constant + other.constant, ..self }
+    }
+}
+
+impl Sum for Linear {
+    fn sum<I: Iterator<Item = Linear>>(parts: I) -> Linear {
+        let mut sum = Linear::default();
+        for part in parts {
+            sum.terms.extend(part.terms);
+            sum.constant += part.constant;
+        }
+        sum.terms.sort_by(|a, b| a.0.cmp(&b.0));
+        sum.terms.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                earlier.1 += &later.1;
+            }
+            is_same
+        });
+        sum.terms.retain(|(_, coefficient)| !coefficient.is_zero());
+        sum
     }
 }
 

@@ -4,6 +4,8 @@ mod assemble;
 mod canonical;
 mod names;
 mod schedule;
+#[cfg(test)]
+mod tests;
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -146,19 +148,9 @@ impl<'a> Knowledge<'a> {
         matches!(members, [only] if only.callees().contains(&function))
     }
 
-    /// A prover for procedures, without claims.
-    pub fn prover(&self) -> Prover<'a> {
-        self.equip(Prover::sharing(&self.canonical.system, self.context.clone(), self.options.work))
-    }
-
-    /// The prover, with the kinds of the sizes and the token that cancels it.
-    pub fn equip<'p>(&self, mut prover: Prover<'p>) -> Prover<'p>
-    where
-        'a: 'p,
-    {
-        prover.size_kinds = Some(&self.canonical.size_kinds);
-        prover.stop_at(self.options.cancel.clone());
-        prover
+    /// A prover for procedures, without claims, that allows this much work.
+    pub fn prover(&self, work: u64) -> Prover<'a> {
+        Prover::sharing(&self.canonical.system, self.context.clone(), work).until(self.options.cancel.clone())
     }
 }
 

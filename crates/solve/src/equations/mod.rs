@@ -3,18 +3,17 @@
 //! For each group of functions that call one another: show where they are defined, read from their calls and tolls
 //! which terms a bound may need, and fit the bases from slow growth to fast until one is proved.
 
-mod bases;
+mod candidates;
 mod defined;
 mod fitting;
 mod group;
 mod nested;
 mod obstacle;
-mod order;
 mod pieces;
 mod polish;
 mod probe;
 mod rates;
-mod scales;
+mod recursion;
 mod search;
 mod toll;
 
@@ -37,7 +36,7 @@ use search::search;
 pub(crate) fn solve(component: &Component, callees: &Knowledge) -> Outcome {
     let members = callees.members(component);
     let system = surroundings(members, callees);
-    let mut prover = callees.equip(Prover::new(&system, callees.options.work));
+    let mut prover = Prover::new(&system, callees.options.work).until(callees.options.cancel.clone());
     let mut seen: FxHashSet<&str> = members.iter().map(|function| &*function.name).collect();
     for callee in members.iter().flat_map(Function::callees).filter(|callee| seen.insert(callee)) {
         for proven in callees.of(callee, &Want::default()).outcome.assumed(callee) {

@@ -42,6 +42,9 @@ impl<'a> Solver<'_, 'a> {
         frames: &[Frame<'a>],
         guess: &Guess,
     ) -> Result<Vec<Survey<'a>>, Obstacle> {
+        if self.prover.is_cancelled() {
+            return Err(super::obstacle::of(&frames[0], Kind::Cancelled));
+        }
         let mut survey = |member: usize, domain| {
             Survey::new(frames, member, domain, &self.summaries, &mut self.fuel)
                 .map_err(|_| super::obstacle::of(&frames[member], Kind::TooManySizes))
@@ -70,7 +73,7 @@ impl<'a> Solver<'_, 'a> {
                     let needed = surveys[member].form_at(site, &relate::expression(form, &frame.inputs))?;
                     let outside =
                         site.cases.iter().find(|case| case.minimum(&needed).is_none_or(|least| least < 0))?;
-                    let missed = Kind::OutsideDomain(relate::inequality(form, &frame.inputs));
+                    let missed = Kind::OutsideDomain(relate::inequality(form, &frame.inputs).into());
                     let obstacle = super::obstacle::at(&surveys[member], site, missed);
                     let remedy = avoidance(&surveys[member], outside, &needed);
                     Some((member, remedy.filter(|_| guess.may_narrow || site.member.is_none()), obstacle))

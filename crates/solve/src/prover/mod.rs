@@ -4,6 +4,7 @@
 
 mod branch;
 mod budget;
+mod cases;
 mod cone;
 mod fractions;
 mod hull;
@@ -28,14 +29,16 @@ use recurra_recurrence::{Function, System};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::component::{self, Outcome, Proven};
-use crate::{Attempt, CancelToken, Obstacle, SizeKind, SizeKinds};
+use crate::{Attempt, CancelToken, Obstacle};
 use budget::Budget;
 pub(crate) use fractions::round_up;
 pub(crate) use number::float;
 pub(crate) use template::{Fit, Template};
 
-/// The most work, as the checker counts it, in the search for one claim's proof.
-const TABLE_WORK: u64 = 2_000_000;
+/// The most work, as the checker counts it, in the search for one claim's proof, whatever the budget allows.
+const TABLE_WORK: u64 = 40_000_000;
+/// The same for the evaluation of one claim's first values.
+const VALUES_WORK: u64 = 2_000_000;
 
 /// The position of an established claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,8 +65,6 @@ pub(crate) struct Prover<'a> {
     pub system: &'a System,
     /// What the proposers have tried, in order.
     pub attempts: Vec<Attempt>,
-    /// What the sizes of the system measure.
-    pub size_kinds: Option<&'a SizeKinds>,
     context: Arc<Context<'a>>,
     values: Values<'a>,
     established: Vec<Established>,
@@ -94,7 +95,6 @@ impl<'a> Prover<'a> {
         let mut prover = Prover {
             system,
             attempts: Vec::new(),
-            size_kinds: None,
             context,
             values: Values::default(),
             established,
@@ -111,18 +111,10 @@ impl<'a> Prover<'a> {
         self.context.function(name)
     }
 
-    /// What a parameter of a function, or a constant of the system, measures.
-    ///
-    /// The search must read this and never a meaning or a name, since a component is solved without those.
-    #[allow(dead_code, reason = "the terms still read meanings")]
-    pub fn size_kind(&self, function: &str, size: &str) -> SizeKind {
-        let of = |owner: &str| self.size_kinds?.get(&(owner.to_owned(), size.to_owned())).copied();
-        of(function).or_else(|| of("")).unwrap_or_default()
-    }
-
     /// Has the budget run out as soon as the token is cancelled.
-    pub fn stop_at(&mut self, token: Option<CancelToken>) {
+    pub fn until(mut self, token: Option<CancelToken>) -> Prover<'a> {
         self.budget.cancel = token;
+        self
     }
 
     /// Whether the search has been cancelled.
@@ -173,9 +165,9 @@ impl<'a> Prover<'a> {
         let mut values = std::mem::take(&mut self.values);
         let context = self.context_for(&claims, &[]);
         let prove = |(at, claim)| {
-            let (count, mut table) = (evaluated.get(at).copied().unwrap_or(0), Table::new(TABLE_WORK));
+            let (count, mut table) = (evaluated.get(at).copied().unwrap_or(0), Table::new(VALUES_WORK));
             let confirmed = kernel::first_values(&mut table, &context, claim, &mut values, count);
-            self.budget.spend(Budget::EXACT * (TABLE_WORK - table.work_left()) as usize);
+            self.budget.spend(Budget::EXACT * (VALUES_WORK - table.work_left()) as usize);
             confirmed.map_err(|_| Failure { claim: at, ..Failure::default() })?;
             self.search(&context, at, claim, count, None)
         };
@@ -216,11 +208,11 @@ impl<'a> Prover<'a> {
         mut arguments: impl Iterator<Item = u32>,
         wanted: &mut dyn FnMut(u32, f64) -> bool,
     ) {
-        let mut table = Table::new(TABLE_WORK / 40);
+        let mut table = Table::new(VALUES_WORK / 40);
         arguments.all(|at| {
             self.values.at(&mut table, function, at).is_some_and(|it| wanted(at, it.to_f64().value()))
         });
-        self.budget.spend(Budget::EXACT * (TABLE_WORK / 40 - table.work_left()) as usize);
+        self.budget.spend(Budget::EXACT * (VALUES_WORK / 40 - table.work_left()) as usize);
     }
 
     /// An established claim.
