@@ -166,7 +166,9 @@ impl Analysis {
         report.cost = self.options.cost.to_string();
         report.findings = self.bounds.findings();
         let causes = unsupported(&self.compiled.program);
-        for (finding, definition) in report.findings.iter_mut().zip(&self.definitions) {
+        for ((finding, definition), entry) in
+            report.findings.iter_mut().zip(&self.definitions).zip(self.bounds.entries())
+        {
             if let (None, Some((reason, span))) = (finding.proof(), &causes[definition.index()]) {
                 finding.answer = Answer::Unsupported { reason: reason.clone(), span: *span };
                 finding.recurrence.clear();
@@ -174,11 +176,10 @@ impl Analysis {
                 finding.assumptions.clear();
                 finding.variables.clear();
             }
-            let unexplained =
-                matches!(&finding.answer, Answer::Unsolved { reason, .. } if !reason.contains("--sizes"));
-            if unexplained
+            if matches!(finding.answer, Answer::Unsolved { .. })
                 && self.options.sizes == Sizes::Paper
                 && self.compiled.program.strategy == Strategy::Cbv
+                && self.bounds.is_unsolved_recurrence(entry)
             {
                 finding.notes.push(PAPER_HINT.to_owned());
             }

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use dashu_int::IBig;
 use recurra_certify::{Certificate, Statement};
 use recurra_ir::{Datum, Nat};
-use recurra_recurrence::{Bound, Evaluator, Expr, Function, Line, Piece, System, Variable};
+use recurra_recurrence::{Bound, Definition, Evaluator, Expr, Function, Line, Piece, System, Variable};
 use recurra_report::{Answer, Finding, Proof, Solved, Textbook};
-use recurra_sized_domains::{Entry, Measure, Model};
+use recurra_sized_domains::{Entry, Measure, Model, SizeKind};
 use recurra_solve::{Proved, Solution};
 
 use crate::results::returns;
@@ -39,7 +39,9 @@ impl Bounds {
             model.entries.iter().flat_map(|entry| &entry.results).map(|(function, _)| function.as_str());
         let roots: Vec<&str> =
             model.entries.iter().map(|entry| entry.function.as_str()).chain(results).collect();
-        let solution = recurra_solve::solve(&model.system, &roots, &options.of_solver());
+        let mut options = options.of_solver();
+        options.size_kinds = size_kinds(&model);
+        let solution = recurra_solve::solve(&model.system, &roots, &options);
         Bounds { model, solution }
     }
 
@@ -53,6 +55,14 @@ impl Bounds {
         let textbook = self.textbook();
         let entries: BTreeSet<&str> = self.entries().iter().map(|entry| entry.function.as_str()).collect();
         self.entries().iter().map(|entry| self.finding(entry, &textbook, &entries)).collect()
+    }
+
+    /// Whether the search for an entry's bound failed, where the model had given it a recurrence to solve.
+    pub(crate) fn is_unsolved_recurrence(&self, entry: &Entry) -> bool {
+        let obstacle =
+            self.solution.functions.get(&entry.function).and_then(|answer| answer.bound.as_ref().err());
+        let function = obstacle.and_then(|obstacle| self.model.system.function(&obstacle.function));
+        obstacle.is_some() && !function.is_some_and(|it| matches!(it.definition, Definition::Unknown(_)))
     }
 
     pub(crate) fn trace(&self) -> &[ComponentTrace] {
@@ -143,6 +153,18 @@ impl Bounds {
         }
         finding
     }
+}
+
+/// The kinds of a model's sizes, for the solver. A model of an earlier release lists none.
+fn size_kinds(model: &Model) -> Option<recurra_solve::SizeKinds> {
+    let convert = |kind| match kind {
+        SizeKind::Total => recurra_solve::SizeKind::Total,
+        SizeKind::Greatest => recurra_solve::SizeKind::Greatest,
+        _ => recurra_solve::SizeKind::Other,
+    };
+    let kinds =
+        model.size_kinds().map(|(function, size, kind)| ((function.into(), size.into()), convert(kind)));
+    Some(kinds.collect()).filter(|kinds: &recurra_solve::SizeKinds| !kinds.is_empty())
 }
 
 /// The sizes of a call, given each argument's value and what one use of it costs, where those are known.
