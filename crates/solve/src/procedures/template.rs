@@ -93,12 +93,15 @@ impl Draft {
         Bound { pieces }
     }
 
-    /// What a run may leave over for its caller: any linear form, times each product of constants in `terms`.
+    /// What a run may leave over for its caller: any linear form and what is left of a difference, times each product of constants in `terms`.
     pub fn potential(&mut self, frame: &Frame, terms: &Terms) -> Expr {
         let parameters = &frame.function.parameters;
         let mut parts = Vec::new();
         for scale in terms.iter().filter(|term| term.order(parameters) == Order::default()) {
             parts.push(self.template.unknown(true) * scale.expr());
+            for gap in frame.gaps_left(terms.iter().flat_map(Term::factors)) {
+                parts.push(self.template.unknown(false) * gap * scale.expr());
+            }
             for size in parameters.iter().chain(&frame.procedure.results) {
                 parts.push(self.template.unknown(true) * Expr::variable(&size.name) * scale.expr());
             }

@@ -18,7 +18,7 @@ mod wording;
 use std::collections::{BTreeMap, BTreeSet};
 
 use recurra_recurrence::{
-    Clause, Condition, Definition, Exit, Expr, Function, Procedure, Sort, Step, Variable,
+    Binary, Clause, Condition, Definition, Exit, Expr, Function, Procedure, Sort, Step, Variable,
 };
 use rustc_hash::FxHashMap;
 
@@ -170,6 +170,42 @@ impl<'a> Frame<'a> {
         let calls =
             |clause: &Clause| clause.steps.iter().filter(|step| matches!(step, Step::Call { .. })).count();
         self.procedure.clauses.iter().map(calls).max().unwrap_or(0)
+    }
+
+    /// What a run may leave of the differences among `factors`, if a result says where their counter stopped.
+    ///
+    /// A scan that moves `i` up to `n` and returns its last `i` as `r` leaves `max(n - r, 0)` of `max(n - i, 0)`.
+    pub fn gaps_left<'e>(&self, factors: impl Iterator<Item = &'e Expr>) -> BTreeSet<Expr> {
+        let Procedure { clauses, results } = self.procedure;
+        let own_arguments = |step: &'a Step| match step {
+            Step::Call { function, arguments, .. } if *function == self.function.name => Some(arguments),
+            _ => None,
+        };
+        let calls: Vec<_> =
+            clauses.iter().flat_map(|clause| &clause.steps).filter_map(own_arguments).collect();
+        let mut gaps = BTreeSet::new();
+        for gap in factors {
+            let difference = match gap {
+                Expr::Binary(Binary::Monus, high, low) => ((**high).clone() - (**low).clone()).terms(),
+                Expr::Max(parts) => parts.iter().flat_map(Expr::terms).collect(),
+                _ => continue,
+            };
+            for (at, parameter) in self.function.parameters.iter().enumerate() {
+                let counter = Expr::variable(&parameter.name);
+                let Some((sign, _)) = difference.iter().find(|(_, term)| *term == counter) else { continue };
+                // Without a loop of its own, it is taken to hand the subtracted size to one.
+                let moves = calls.iter().any(|arguments| arguments[at] != counter)
+                    || (calls.is_empty() && *sign < 0.into());
+                for result in results.iter().filter(|result| moves && result.sort == parameter.sort) {
+                    gaps.insert(
+                        gap.substitute(&|name| {
+                            (name == parameter.name).then(|| Expr::variable(&result.name))
+                        }),
+                    );
+                }
+            }
+        }
+        gaps
     }
 
     /// The inputs, then the results.
