@@ -8,7 +8,7 @@ use recurra_ir::{Datum, Nat};
 use recurra_recurrence::{Bound, Evaluator, Expr, Function, Line, Piece, System, Variable};
 use recurra_report::{Answer, Finding, Proof, Solved, Textbook};
 use recurra_sized_domains::{Entry, Measure, Model};
-use recurra_solve::{Proved, Solution};
+use recurra_solve::{Proved, SizeKind, SizeKinds, Solution};
 
 use crate::results::returns;
 use crate::{ComponentTrace, Error, Options};
@@ -39,7 +39,9 @@ impl Bounds {
             model.entries.iter().flat_map(|entry| &entry.results).map(|(function, _)| function.as_str());
         let roots: Vec<&str> =
             model.entries.iter().map(|entry| entry.function.as_str()).chain(results).collect();
-        let solution = recurra_solve::solve(&model.system, &roots, &options.of_solver());
+        let mut options = options.of_solver();
+        options.size_kinds = size_kinds(&model);
+        let solution = recurra_solve::solve(&model.system, &roots, &options);
         Bounds { model, solution }
     }
 
@@ -143,6 +145,19 @@ impl Bounds {
         }
         finding
     }
+}
+
+/// What the model's sizes measure, unless it does not say, as one from an earlier version does not.
+fn size_kinds(model: &Model) -> Option<SizeKinds> {
+    let kinds = model.size_kinds().map(|(function, size, kind)| {
+        let kind = match kind {
+            recurra_sized_domains::SizeKind::Total => SizeKind::Total,
+            recurra_sized_domains::SizeKind::Greatest => SizeKind::Greatest,
+            _ => SizeKind::Other,
+        };
+        ((function.to_owned(), size.to_owned()), kind)
+    });
+    Some(kinds.collect::<SizeKinds>()).filter(|kinds| !kinds.is_empty())
 }
 
 /// The sizes of a call, given each argument's value and what one use of it costs, where those are known.
