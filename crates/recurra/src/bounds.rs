@@ -7,8 +7,8 @@ use recurra_certify::{Certificate, Statement};
 use recurra_ir::{Datum, Nat};
 use recurra_recurrence::{Bound, Definition, Evaluator, Expr, Function, Line, Piece, System, Variable};
 use recurra_report::{Answer, Finding, Proof, Solved, Textbook};
-use recurra_sized_domains::{Entry, Measure, Model, SizeKind};
-use recurra_solve::{Proved, Solution};
+use recurra_sized_domains::{Entry, Measure, Model};
+use recurra_solve::{Proved, SizeKind, SizeKinds, Solution};
 
 use crate::results::returns;
 use crate::{ComponentTrace, Error, Options};
@@ -155,16 +155,17 @@ impl Bounds {
     }
 }
 
-/// The kinds of a model's sizes, for the solver. A model of an earlier release lists none.
-fn size_kinds(model: &Model) -> Option<recurra_solve::SizeKinds> {
-    let convert = |kind| match kind {
-        SizeKind::Total => recurra_solve::SizeKind::Total,
-        SizeKind::Greatest => recurra_solve::SizeKind::Greatest,
-        _ => recurra_solve::SizeKind::Other,
-    };
-    let kinds =
-        model.size_kinds().map(|(function, size, kind)| ((function.into(), size.into()), convert(kind)));
-    Some(kinds.collect()).filter(|kinds: &recurra_solve::SizeKinds| !kinds.is_empty())
+/// What the model's sizes measure, unless it does not say, as one from an earlier version does not.
+fn size_kinds(model: &Model) -> Option<SizeKinds> {
+    let kinds = model.size_kinds().map(|(function, size, kind)| {
+        let kind = match kind {
+            recurra_sized_domains::SizeKind::Total => SizeKind::Total,
+            recurra_sized_domains::SizeKind::Greatest => SizeKind::Greatest,
+            _ => SizeKind::Other,
+        };
+        ((function.to_owned(), size.to_owned()), kind)
+    });
+    Some(kinds.collect::<SizeKinds>()).filter(|kinds| !kinds.is_empty())
 }
 
 /// The sizes of a call, given each argument's value and what one use of it costs, where those are known.
