@@ -120,6 +120,8 @@ impl LemmaSearch<'_> {
         let (low, high) = (self.least(&operand), self.least(&-&operand).map(|least| -least));
         if let (Some(low), Some(high)) = (&low, &high)
             && let Some(last) = self.first_stretch(node, low, high)
+            && !self.holds(&(-&operand).plus(last.clone()))
+            && !self.holds(&operand.plus(-&last - IBig::ONE))
         {
             let split = self.table.at_most(&operand, &Poly::constant(last));
             let denial = self.table.not(split);
