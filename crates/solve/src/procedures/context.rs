@@ -8,11 +8,11 @@ use recurra_recurrence::Sort;
 use super::cost::Reach;
 use super::domain::Guess;
 use super::survey::{Site, Survey, combined, shifted};
-use super::term::LINEAR;
 use super::{Solver, Want, descent, norms_of, obstacle};
 use crate::Obstacle;
 use crate::limits::LIMITS;
 use crate::obstacle::Kind;
+use crate::proposers::LINEAR;
 use crate::relate::{Frame, Polyhedron, Row, TooLarge, is_constant, is_gentle, negated, tightened, unit};
 
 impl<'a> Solver<'_, 'a> {

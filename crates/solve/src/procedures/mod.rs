@@ -16,7 +16,6 @@ mod division;
 mod domain;
 mod estimate;
 mod factorials;
-mod ladder;
 mod magnitudes;
 mod obstacle;
 mod peaks;
@@ -26,7 +25,6 @@ mod shape;
 mod sizes;
 mod survey;
 mod template;
-mod term;
 #[cfg(test)]
 mod tests;
 mod weights;

@@ -4,15 +4,15 @@ use recurra_certify::{Claim, Statement};
 use recurra_ir::Comparison;
 use recurra_recurrence::{Condition, Definition, Expr, Function, Procedure, Step};
 
+use super::candidates::{Candidates, Work};
 use super::demand::Interest;
 use super::descent::Norms;
 use super::domain::Guess;
 use super::estimate::{Ceiling, Estimator};
-use super::ladder::{Ladder, Work};
 use super::survey::Survey;
 use super::template::{Draft, Role};
-use super::term::{Terms, is_concave};
 use super::{SEARCH_SHARE, SIDE_SHARE, Solver};
+use crate::proposers::Terms;
 use crate::prover::{ClaimId, Failure};
 use crate::relate::{self, Frame, Place, Summary, unit};
 
@@ -154,7 +154,7 @@ impl<'a> Solver<'_, 'a> {
             formulas.into_iter().any(|(_, formula)| is_concave(formula))
         };
         surveys.iter().any(is_inherited)
-            || (Ladder { surveys, norms, sizes: &self.sizes, multiplicity: 1, counts_calls: false })
+            || (Candidates { surveys, norms, sizes: &self.sizes, multiplicity: 1, counts_calls: false })
                 .has_concave_counts()
     }
 
@@ -198,10 +198,10 @@ impl<'a> Solver<'_, 'a> {
             usize::try_from(uses.multiplicity).ok().filter(|_| uses.multiplicity <= MAX_MULTIPLICITY)?;
         let variants: Vec<Function> =
             surveys.iter().filter(|_| uses.calls == 1).map(|survey| one_call_each(survey, results)).collect();
-        let rungs =
-            (Ladder { surveys, norms, sizes: &self.sizes, multiplicity, counts_calls: false }).rungs(&work);
+        let candidates = Candidates { surveys, norms, sizes: &self.sizes, multiplicity, counts_calls: false };
+        let shapes = candidates.list(&work).1.map(|candidate| candidate.shapes);
         let mut rungs: Vec<Vec<Terms>> =
-            rungs.into_iter().map(|rung| rung.into_iter().map(|shape| shape.terms).collect()).collect();
+            shapes.map(|rung| rung.into_iter().map(|shape| shape.terms).collect()).collect();
         rungs.dedup();
         let deadline = self.prover.spent().saturating_add(self.patience * SEARCH_SHARE / share);
         for rung in rungs {
@@ -336,4 +336,9 @@ fn conjuncts(condition: &Condition) -> Vec<Condition> {
         Condition::All(parts) => parts.clone(),
         other => vec![other.clone()],
     }
+}
+
+/// Whether the formula holds a logarithm or a root.
+fn is_concave(formula: &Expr) -> bool {
+    matches!(formula, Expr::Log(..) | Expr::Root(..)) || formula.children().into_iter().any(is_concave)
 }
