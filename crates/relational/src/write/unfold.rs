@@ -9,6 +9,7 @@
 
 use recurra_recurrence::Sort;
 
+use super::clause::MAX_WEIGHT;
 use super::linear::{Linear, Variable};
 use super::{Clause, Function, FunctionId};
 use crate::paths::{Role, Specialised};
@@ -28,10 +29,12 @@ pub(super) fn unfold(out: &Specialised, functions: &mut [Function], first: usize
                 && (1..=MAX_CLAUSES.min(MAX_ADDED - added)).contains(&piece.clauses.len())
                 && piece.clauses[0].facts.parameters.contains(&Sort::Integer)
         };
-        match piece.filter(fits) {
-            Some(piece) => {
-                added += piece.clauses.len();
-                clauses.extend(piece.clauses.iter().map(|inner| clause.around(inner)));
+        let around =
+            |piece: &Function| piece.clauses.iter().map(|inner| clause.around(inner)).collect::<Vec<_>>();
+        match piece.filter(fits).map(around).filter(|unfolded| unfolded.iter().all(Clause::is_light)) {
+            Some(unfolded) => {
+                added += unfolded.len();
+                clauses.extend(unfolded);
             }
             None => clauses.push(clause),
         }
@@ -46,6 +49,15 @@ impl Clause {
         let results = call.results.as_ref()?;
         let mut tested = self.facts.ranges.keys().flat_map(Linear::locals);
         (!tested.any(|local| results.contains(&local))).then_some(call.callee)
+    }
+
+    /// Whether no expression is too heavy. With `a * (a + 1)` for an argument, each unfolding would double them.
+    fn is_light(&self) -> bool {
+        let (arguments, charges) =
+            (self.calls.iter().flat_map(|it| &it.arguments), self.charges.iter().map(|it| &it.0));
+        let mut all =
+            self.facts.ranges.keys().chain(arguments).chain(charges).chain(self.results.iter().flatten());
+        all.all(|value| value.weight() <= MAX_WEIGHT)
     }
 
     /// The clause with one of its sole callee's in place of the call.

@@ -96,3 +96,13 @@ fn a_model_says_which_sizes_are_greatest_or_total() {
     assert_eq!(own.collect::<Vec<_>>(), [("T_f", "h", SizeKind::Greatest), ("T_f", "s", SizeKind::Total)]);
     assert!(model.size_kinds().any(|size| size == ("T_left", "h", SizeKind::Greatest)));
 }
+
+#[test]
+fn the_pieces_of_a_loop_do_not_nest_their_products() {
+    let piece = each(24, "if n = # then f (n - 1) 0 else", " ") + &" let a = a * (a + 1) in ".repeat(4);
+    let pieces: String = (1..=4).map(|tag| piece.replace("n = ", &format!("n = {tag}0"))).collect();
+    let work = "let rec work k = if k > 0 then work (k - 1)";
+    let model =
+        last(&ocaml(&format!("{work} let rec f n a = if n <= 0 then work a else {pieces} f (n - 1) a")));
+    assert!(model.system.to_string().len() < 20_000, "{}", model.system.to_string().len());
+}
