@@ -28,6 +28,13 @@ fn ticks(#[case] call: &str, #[case] cost: u64) {
 }
 
 #[rstest]
+#[case::a_constant_is_not_built_first("(raise Exit, [Some 1])", 0)]
+#[case::another_value_is("let x = 1 in (raise Exit, [Some x])", 2)]
+fn allocations(#[case] call: &str, #[case] cost: u64) {
+    assert_eq!(run("", call, CostModel::ALLOCATIONS).1, cost);
+}
+
+#[rstest]
 #[case("7 / (1 + 1) + Char.code \"ab\".[1]", 0)]
 #[case("List.mem 9 [1; 2; 3]", 3)]
 #[case::the_order_and_the_test_of_its_result("List.sort compare [4; 2; 3; 1]", 10)]

@@ -28,6 +28,8 @@ enum Work {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Summary {
     work: Work,
+    /// Whether it is built of literals alone. OCaml builds such a value before the program starts.
+    is_constant: bool,
     /// The levels of nodes below it.
     pub height: usize,
     /// The levels of choices between two orders, each of which doubles the code below it.
@@ -108,14 +110,27 @@ impl Copier<'_> {
     /// The summary of a copied node.
     pub(super) fn summary(&mut self, node: NodeId) -> Summary {
         for node in &self.builder.program.nodes[self.summaries.len()..] {
-            let mut whole = Summary { work: own_work(&node.term), ..Summary::default() };
+            let builds = matches!(
+                node.term,
+                Term::Literal(_)
+                    | Term::Tuple(_)
+                    | Term::List(_)
+                    | Term::Cons { .. }
+                    | Term::Construct { .. }
+            );
+            let mut whole = Summary { work: own_work(&node.term), is_constant: builds, ..Summary::default() };
             let waits = matches!(node.term, Term::Lambda { .. } | Term::Rec { .. });
             for part in node.term.children().into_iter().map(|child| self.summaries[child.index()]) {
                 whole.work = whole.work.max(if waits { Work::Nothing } else { part.work });
+                whole.is_constant &= part.is_constant;
                 whole.height = whole.height.max(part.height + 1);
                 whole.open_orders = whole.open_orders.max(part.open_orders);
             }
-            self.summaries.push(whole);
+            self.summaries.push(if whole.is_constant {
+                Summary { work: Work::Nothing, ..whole }
+            } else {
+                whole
+            });
         }
         self.summaries[node.index()]
     }
