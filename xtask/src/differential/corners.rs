@@ -144,7 +144,7 @@ fn tuples(random: &mut Rng) -> Piece {
             &format!("let ({pattern}) = if n > 0 then ({value}) else raise Exit in $"),
             &format!("let{attribute} ({pattern}) = ({value}) in $"),
             &format!("match {value} with {pattern} -> $"),
-            &format!("match List.({value}) with {pattern} -> $"),
+            &format!("match Fun.({value}) with {pattern} -> $"),
             &format!("match {value} with {pattern} -> $ | exception Exit -> $"),
             &format!("({value}) |> function {pattern} -> $"),
             &format!("ignore ({value}); $"),
@@ -318,7 +318,7 @@ fn names(random: &mut Rng) -> Piece {
             "let value = 1 let value = 2 let value = 3 ;; $ / (value + $)",
             "exception E# module B# = struct exception E# end type t# = E# \
          ;; try raise E# with B#.E# -> $ | _ -> $",
-            "let fst (a, _) = a + $ in fst ($, 0) + Stdlib.fst (1, $)",
+            "let fst (a, _) = Raml.tick 5.0; a in fst ($, 0) + Stdlib.fst (1, $)",
         ],
     )
 }
