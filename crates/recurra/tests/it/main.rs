@@ -7,6 +7,7 @@ mod budgets;
 mod cache;
 mod check;
 mod commands;
+mod compilers;
 mod files;
 mod formats;
 mod manual;
